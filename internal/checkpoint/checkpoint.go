@@ -22,8 +22,11 @@ import (
 	"github.com/firn-nbody/firn/internal/state"
 )
 
-// Version is the format that this program writes and reads.
+// Version is the format that this program writes. It reads all from 1 to this.
 const Version = 1
+
+// Layouts names the record in which a file describes its other records, since version 2.
+const Layouts = "layouts"
 
 const (
 	magic     = "FIRNCKPT"
@@ -50,7 +53,8 @@ func (s *Store) Save(sync func(*state.Codec)) error {
 		summed := io.MultiWriter(sum, w)
 		_, _ = summed.Write(binary.LittleEndian.AppendUint32([]byte(magic), Version)) // w remembers its error
 		records := state.NewWriter(summed)
-		if sync(records); records.Err() != nil {
+		sync(records)
+		if records.Sync(Layouts, new(records.Layouts())); records.Err() != nil {
 			return records.Err()
 		}
 		return binary.Write(w, binary.LittleEndian, sum.Sum32())
@@ -105,8 +109,8 @@ func Decode(data []byte) (*state.Codec, error) {
 	if crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli)) != sum {
 		return nil, errors.New("it is damaged or cut short (wrong checksum)")
 	}
-	if version := binary.LittleEndian.Uint32(body[len(magic):]); version != Version {
-		return nil, fmt.Errorf("%w: its format is %d, and this one reads %d", errVersion, version, Version)
+	if version := binary.LittleEndian.Uint32(body[len(magic):]); version < 1 || version > Version {
+		return nil, fmt.Errorf("%w: its format is %d, and this one reads up to %d", errVersion, version, Version)
 	}
 	return state.NewLoader(body[header:])
 }

@@ -19,7 +19,7 @@ type contents struct {
 func saved(tb testing.TB, names ...string) (*Store, []byte) {
 	store := &Store{Dir: tb.TempDir()}
 	for _, name := range names {
-		if err := store.Save(func(c *state.Codec) { c.Sync("all", &contents{name, [][3]float64{{1, 2, 3}}}) }); err != nil {
+		if err := store.Save(func(c *state.Codec) { state.SyncAs[contentsRecord](c, "all", &contents{name, [][3]float64{{1, 2, 3}}}) }); err != nil {
 			tb.Fatal(err)
 		}
 	}
@@ -56,7 +56,7 @@ func TestFailedSaveKeepsTheNewestTwo(t *testing.T) {
 		t.Fatal(err, damaged)
 	}
 	var got contents
-	records.Sync("all", &got)
+	state.SyncAs[contentsRecord](records, "all", &got)
 	if numbers, _ := store.numbers(); got.Name != "c" || !slices.Equal(numbers, []int{2, 3}) {
 		t.Errorf("loaded %q from %v", got.Name, numbers)
 	}
@@ -81,9 +81,11 @@ func FuzzDecode(f *testing.F) {
 	f.Fuzz(func(t *testing.T, body []byte) {
 		if records, err := Decode(sealed(body)); err == nil {
 			var got contents
-			if records.Sync("all", &got); len(got.Values) > len(body) {
+			if state.SyncAs[contentsRecord](records, "all", &got); len(got.Values) > len(body) {
 				t.Errorf("%d values from %d bytes", len(got.Values), len(body))
 			}
 		}
 	})
 }
+
+type contentsRecord contents

@@ -18,16 +18,16 @@ func (s *Simulation) Save(c *state.Codec) {
 
 func (s *Simulation) syncOwn(c *state.Codec) {
 	c.Sync("span", &s.span)
-	c.Sync("origin", &s.origin)
-	c.Sync("books", &s.books)
-	c.Sync("anchor", &s.anchor)
-	c.Sync("now", &s.now)
+	state.SyncAs[originRecord](c, "origin", &s.origin)
+	state.SyncAs[booksRecord](c, "books", &s.books)
+	state.SyncAs[anchorRecord](c, "anchor", &s.anchor)
+	state.SyncAs[instantRecord](c, "now", &s.now)
 	c.Sync("integration", &s.Integration)
 	c.Sync("analysis", &s.Analysis)
 }
 
 func (s *Simulation) syncIntegrator(c *state.Codec) {
-	c.Sync("asked", &s.asked)
+	state.SyncAs[instantRecord](c, "asked", &s.asked)
 	if c.Sync("advanced", &s.advanced); s.advanced {
 		s.integrator.Sync(c.Within("integrator"))
 	}

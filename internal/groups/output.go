@@ -177,7 +177,7 @@ func (s *Set) Sync(c *state.Codec) {
 	if s == nil {
 		return
 	}
-	if c.Sync("groups", &s.savedState); !c.Loading() || c.Err() != nil {
+	if state.SyncAs[savedStateRecord](c, "groups", &s.savedState); !c.Loading() || c.Err() != nil {
 		return
 	}
 	foreign := func(body int32) bool { return body < 0 || int(body) >= len(s.gm) }

@@ -2,8 +2,9 @@ package run
 
 import (
 	"context"
-	"github.com/firn-nbody/firn/internal/runfolder"
 	"time"
+
+	"github.com/firn-nbody/firn/internal/runfolder"
 )
 
 // stopFilePoll is how often the folder is searched for a STOP file.

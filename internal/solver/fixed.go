@@ -118,6 +118,6 @@ func (f *Fixed) Counts() map[string]int64 {
 
 // Sync implements Solver.
 func (f *Fixed) Sync(c *state.Codec) {
-	c.Sync("orbit", &f.orbit)
+	state.SyncAs[fixedOrbitRecord](c, "orbit", &f.orbit)
 	f.main.Sync(c.Within("map"))
 }

@@ -20,6 +20,7 @@ type Codec struct {
 type store struct {
 	out     encoder
 	records map[string][]byte // nil when saving
+	layouts []string          // of the records streamed so far
 	err     error
 }
 
@@ -79,28 +80,50 @@ func (c *Codec) Has(name string) bool {
 	return ok
 }
 
+// Layouts returns a line for each record that a writer has saved, with its name and its layout.
+func (c *Codec) Layouts() []string { return c.layouts }
+
 // Sync saves or loads the variable that pointer points to. It may be built from
-// numbers, booleans, strings, arrays, slices and structs with exported fields.
+// numbers, booleans, strings, arrays and slices; a struct needs SyncAs.
 // A slice takes the saved length, and keeps its memory when that is unchanged.
 func (c *Codec) Sync(name string, pointer any) {
+	c.syncAs(reflect.TypeOf(pointer).Elem(), name, pointer)
+}
+
+// SyncAs is Sync in the layout of Record, which is the variable's type with a frozen
+// record type in the place of each struct. Only the record's fields are saved, in the
+// record's order, so the live struct is free to change. Further state goes into a
+// record with a new name, which a loader looks for with Has.
+func SyncAs[Record any](c *Codec, name string, pointer any) {
+	c.syncAs(reflect.TypeFor[Record](), name, pointer)
+}
+
+func (c *Codec) syncAs(record reflect.Type, name string, pointer any) {
 	if c.err != nil {
 		return
 	}
 	name = c.prefix + name
-	if err := c.sync(name, reflect.ValueOf(pointer).Elem()); err != nil {
+	if err := c.sync(record, name, reflect.ValueOf(pointer).Elem()); err != nil {
 		c.err = fmt.Errorf("saved state %q: %w", name, err)
 	}
 }
 
-func (c *Codec) sync(name string, variable reflect.Value) error {
+func (c *Codec) sync(record reflect.Type, name string, variable reflect.Value) error {
+	l, err := match(record, variable.Type())
+	if err != nil {
+		return err
+	}
 	if !c.Loading() {
-		return c.out.record(name, variable)
+		if c.out.sink != nil {
+			c.layouts = append(c.layouts, name+": "+describe(record))
+		}
+		return c.out.record(name, variable, l)
 	}
 	value, ok := c.records[name]
 	if !ok {
 		return errors.New("is missing")
 	}
-	rest, err := decode(value, variable)
+	rest, err := decode(value, variable, l)
 	if err == nil && len(rest) > 0 {
 		return errors.New("is longer than expected")
 	}

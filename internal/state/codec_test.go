@@ -18,9 +18,19 @@ type sample struct {
 	Lists   [][]int32
 }
 
+type sampleRecord sample
+
+func syncAny(c *Codec, name string, pointer any) {
+	if _, isStruct := pointer.(*sample); isStruct {
+		SyncAs[sampleRecord](c, name, pointer)
+	} else {
+		c.Sync(name, pointer)
+	}
+}
+
 func saved(pointer any) []byte {
 	c := NewSaver()
-	c.Within("run").Sync("x", pointer)
+	syncAny(c.Within("run"), "x", pointer)
 	return c.Bytes()
 }
 
@@ -29,7 +39,7 @@ func load(data []byte, name string, pointer any) error {
 	if err != nil {
 		return err
 	}
-	c.Within("run").Sync(name, pointer)
+	syncAny(c.Within("run"), name, pointer)
 	return c.Err()
 }
 
@@ -68,10 +78,62 @@ func TestErrorsNameTheRecord(t *testing.T) {
 		`"run/x": is longer`:  load(data, "x", new(float64)),
 		`"run/x": is shorter`: load(data, "x", new([3]float64)),
 		"unsupported type":    load(data, "x", new(map[int]int)),
+		"needs a record type": load(data, "x", new(struct{ X, Y float64 })),
 		"is shorter":          load(saved(new(uint64(1<<60))), "x", new([]float64)),
 	} {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}
+
+// A later program has reordered and renamed a struct's fields, and saves one more.
+func TestTheFormatCanGrow(t *testing.T) {
+	type starRecord struct {
+		Mass  float64
+		Level int8
+	}
+	type laterStar struct {
+		Spin  float64
+		Depth int8
+		Mass  float64
+	}
+	type renamedRecord struct {
+		Mass  float64
+		Level int8 `live:"Depth"`
+	}
+	type spinRecord struct{ Spin float64 }
+	syncLater := func(c *Codec, stars *[]laterStar) {
+		SyncAs[[]renamedRecord](c, "stars", stars)
+		if !c.Loading() || c.Has("spins") {
+			SyncAs[[]spinRecord](c, "spins", stars)
+		}
+	}
+	loadLater := func(saver *Codec) (stars []laterStar) {
+		loader, err := NewLoader(saver.Bytes())
+		if err != nil {
+			t.Fatal(err)
+		}
+		if syncLater(loader, &stars); loader.Err() != nil || saver.Err() != nil {
+			t.Fatal(loader.Err(), saver.Err())
+		}
+		return stars
+	}
+	type star starRecord
+	old := NewSaver()
+	SyncAs[[]starRecord](old, "stars", &[]star{{2, 3}})
+	if got := loadLater(old); !reflect.DeepEqual(got, []laterStar{{0, 3, 2}}) {
+		t.Errorf("the old state reads as %v", got)
+	}
+	grown := NewSaver()
+	syncLater(grown, &[]laterStar{{0.5, 3, 2}})
+	if got := loadLater(grown); !reflect.DeepEqual(got, []laterStar{{0.5, 3, 2}}) {
+		t.Errorf("the new state reads as %v", got)
+	}
+	for want, live := range map[string]any{"no exported field Level": &[]laterStar{}, "has the type float32": &[]struct{ Mass float32 }{}} {
+		c := NewSaver()
+		if SyncAs[[]starRecord](c, "stars", live); c.Err() == nil || !strings.Contains(c.Err().Error(), want) {
+			t.Errorf("got %v, want %q", c.Err(), want)
 		}
 	}
 }

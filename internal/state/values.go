@@ -1,10 +1,8 @@
 package state
 
 import (
-	"cmp"
 	"encoding/binary"
 	"errors"
-	"fmt"
 	"io"
 	"math"
 	"reflect"
@@ -23,14 +21,12 @@ type encoder struct {
 const chunkBytes = 1 << 16
 
 // record encodes the variable twice, first only to learn its length.
-func (e *encoder) record(name string, variable reflect.Value) error {
+func (e *encoder) record(name string, variable reflect.Value, l *layout) error {
 	counter := encoder{sink: io.Discard}
-	if counter.value(variable); counter.err != nil {
-		return counter.err
-	}
+	counter.value(variable, l)
 	e.buffer = append(binary.AppendUvarint(e.buffer, uint64(len(name))), name...)
 	e.buffer = binary.AppendUvarint(e.buffer, uint64(counter.passed+len(counter.buffer)))
-	e.value(variable)
+	e.value(variable, l)
 	e.flush()
 	return e.err
 }
@@ -43,7 +39,7 @@ func (e *encoder) flush() {
 }
 
 // value writes floats as their 8 bytes and integers and lengths as varints.
-func (e *encoder) value(v reflect.Value) {
+func (e *encoder) value(v reflect.Value, l *layout) {
 	if len(e.buffer) >= chunkBytes {
 		e.flush()
 	}
@@ -62,18 +58,13 @@ func (e *encoder) value(v reflect.Value) {
 		if v.Kind() == reflect.Slice {
 			e.buffer = binary.AppendUvarint(e.buffer, uint64(v.Len()))
 		}
-		count, part, err := parts(v)
-		e.err = cmp.Or(e.err, err)
-		for i := 0; i < count && e.err == nil; i++ {
-			e.value(part(v, i))
+		for i, count := 0, l.count(v); i < count && e.err == nil; i++ {
+			e.value(l.part(v, i))
 		}
 	}
 }
 
-func decode(data []byte, v reflect.Value) ([]byte, error) {
-	if !v.CanSet() {
-		return nil, fmt.Errorf("has an unexported field of type %s", v.Type())
-	}
+func decode(data []byte, v reflect.Value, l *layout) ([]byte, error) {
 	switch {
 	case v.CanFloat():
 		if len(data) < 8 {
@@ -111,9 +102,10 @@ func decode(data []byte, v reflect.Value) ([]byte, error) {
 			v.Set(reflect.MakeSlice(v.Type(), n, n))
 		}
 	}
-	count, part, err := parts(v)
-	for i := 0; i < count && err == nil; i++ {
-		data, err = decode(data, part(v, i))
+	var err error
+	for i, count := 0, l.count(v); i < count && err == nil; i++ {
+		part, inner := l.part(v, i)
+		data, err = decode(data, part, inner)
 	}
 	return data, err
 }
@@ -123,16 +115,4 @@ func skip(data []byte, width int) ([]byte, error) {
 		return nil, errShort
 	}
 	return data[width:], nil
-}
-
-// parts lists the elements or fields of a composite value.
-func parts(v reflect.Value) (int, func(reflect.Value, int) reflect.Value, error) {
-	switch v.Kind() {
-	case reflect.Slice, reflect.Array:
-		return v.Len(), reflect.Value.Index, nil
-	case reflect.Struct:
-		return v.NumField(), reflect.Value.Field, nil
-	default:
-		return 0, nil, fmt.Errorf("has the unsupported type %s", v.Type())
-	}
 }

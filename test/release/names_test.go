@@ -24,20 +24,24 @@ const (
 )
 
 func TestNoPromisedNameIsLost(t *testing.T) {
-	text, err := os.ReadFile(namesFile)
+	checkPromises(t, namesFile, slices.Concat(exportedNames(t), commandNames(t), keyNames(), summaryNames()))
+}
+
+// checkPromises compares the lines of a file with those that hold at present.
+func checkPromises(t *testing.T, path string, present []string) {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		t.Fatal(err)
 	}
 	promised := strings.FieldsFunc(string(text), func(r rune) bool { return r == '\n' })
-	present := slices.Concat(exportedNames(t), commandNames(t), keyNames(), summaryNames())
 	for _, name := range promised {
-		if !slices.Contains(present, name) {
+		if !slices.Contains(present, name) && !strings.HasPrefix(name, "retired ") {
 			t.Errorf("programs may rely on this, but it is gone or changed: %s", name)
 		}
 	}
 	all := slices.Compact(slices.Sorted(slices.Values(slices.Concat(promised, present))))
 	if *record {
-		if err := os.WriteFile(namesFile, []byte(strings.Join(all, "\n")+"\n"), 0o666); err != nil {
+		if err := os.WriteFile(path, []byte(strings.Join(all, "\n")+"\n"), 0o666); err != nil {
 			t.Fatal(err)
 		}
 		return

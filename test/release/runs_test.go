@@ -12,6 +12,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/checkpoint"
 	"github.com/firn-nbody/firn/internal/integrators"
+	"github.com/firn-nbody/firn/internal/particles"
 	"github.com/firn-nbody/firn/internal/runfolder"
 	"github.com/firn-nbody/firn/internal/testsupport"
 	"github.com/firn-nbody/firn/snapshots"
@@ -29,10 +30,15 @@ type storedCase struct {
 func (c storedCase) name() string { return c.config + "-" + c.method }
 
 // storedCases has every method on a few planets, and the cases with further state:
-// groups, neighbour lists and a tidal field; forces and events; transits.
+// groups, neighbour lists and a tidal field; forces and events; transits; operators.
 func storedCases() []storedCase {
 	cases := []storedCase{
 		{"cluster", "frost", 0.2}, {"cluster", "hermite6-3pt-ac", 0.2}, {"satellite", "adams", 8000}, {"transits", "ahl21", 20},
+		{"shared", "hermite6-3pt", 0.2}, {"mixed", "hermite6-3pt-ac", 0.2},
+	}
+	for _, method := range []string{"frost", "hermite6-3pt-ac"} {
+		cases = append(cases, storedCase{"collisions", method, 0.4}, storedCase{"escapers", method, 0.4},
+			storedCase{"control", method, 0.4}, storedCase{"galaxy", method, 2})
 	}
 	for _, m := range integrators.All() {
 		cases = append(cases, storedCase{"planets", m.Name, 3})
@@ -66,7 +72,10 @@ func TestStoredRunsResume(t *testing.T) {
 	for _, c := range storedCases() {
 		t.Run(c.name(), func(t *testing.T) {
 			t.Chdir(t.TempDir())
-			c.requireStored(t, testdata, filepath.Join(runs, fmt.Sprint("v", checkpoint.Version), c.name()))
+			// The few-body methods save what they did in version 1.
+			if old, _ := filepath.Glob(filepath.Join(runs, "*", c.name())); len(old) == 0 || c.config != "planets" {
+				c.requireStored(t, testdata, filepath.Join(runs, fmt.Sprint("v", checkpoint.Version), c.name()))
+			}
 			c.start(t, testdata, "new", c.end)
 			versions, _ := filepath.Glob(filepath.Join(runs, "*", c.name()))
 			for _, stored := range versions {
@@ -109,6 +118,7 @@ func compareOrbits(t *testing.T, resumed, fresh string) {
 	if last.Time != goal.Time || !slices.Equal(last.Particles.ID, goal.Particles.ID) {
 		t.Fatalf("%s ends at t = %v with IDs %v", resumed, last.Time, last.Particles.ID)
 	}
+	first = first.Select(particles.Where(first, func(i int) bool { return slices.Contains(goal.Particles.ID, first.ID[i]) }))
 	moved := testsupport.Distance(first.Pos, goal.Particles.Pos)
 	if off := testsupport.Distance(last.Particles.Pos, goal.Particles.Pos); !(off < 1e-5*moved) {
 		t.Errorf("%s ends %g away from a new run, which has moved %g", resumed, off, moved)

@@ -291,4 +291,4 @@ func (s *Solver) Counts() map[string]int64 {
 }
 
 // Sync implements solver.Solver.
-func (s *Solver) Sync(c *state.Codec) { c.Sync("history", &s.history) }
+func (s *Solver) Sync(c *state.Codec) { state.SyncAs[historyRecord](c, "history", &s.history) }

@@ -166,7 +166,7 @@ func (in *integrator) Advance(ctx context.Context, t float64) (bool, error) {
 // Sync implements method.Integrator.
 func (in *integrator) Sync(c *state.Codec) {
 	in.Driver.Sync(c)
-	c.Sync("tangents", &in.orbit.tangents.blocks)
+	state.SyncAs[[]blockRecord](c, "tangents", &in.orbit.tangents.blocks)
 	if in.search != nil {
 		in.search.sync(c.Within("search"))
 		c.Sync("drained", &in.drained)

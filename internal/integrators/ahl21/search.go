@@ -221,5 +221,5 @@ func (s *Search) sync(c *state.Codec) {
 	s.ahead.Sync(c.Within("ahead"))
 	c.Sync("steps", &s.steps)
 	c.Sync("begun", &s.begun)
-	c.Sync("found", &s.Found)
+	state.SyncAs[[]transitRecord](c, "found", &s.Found)
 }

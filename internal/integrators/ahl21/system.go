@@ -135,6 +135,6 @@ func (s *System) Interactions() int64 { return s.pairs }
 // Sync implements fixedstep.Map. It leaves out the derivatives, which the copies
 // made for output do not need.
 func (s *System) Sync(c *state.Codec) {
-	c.Sync("bodies", &s.bodies)
+	state.SyncAs[[]bodyRecord](c, "bodies", &s.bodies)
 	c.Sync("pairs", &s.pairs)
 }

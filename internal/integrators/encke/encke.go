@@ -200,6 +200,6 @@ func (s *Solver) Counts() map[string]int64 {
 
 // Sync implements solver.Solver.
 func (s *Solver) Sync(c *state.Codec) {
-	c.Sync("history", &s.history)
+	state.SyncAs[historyRecord](c, "history", &s.history)
 	s.adams.Sync(c.Within("adams"))
 }

@@ -22,7 +22,9 @@ func (e *exact) Step(h float64) error {
 }
 func (e *exact) State(dst *nbody.Particles) { *dst = *e.Particles.Clone() }
 func (e *exact) Interactions() int64        { return 0 }
-func (e *exact) Sync(c *state.Codec)        { c.Sync("bodies", e.Particles) }
+func (e *exact) Sync(c *state.Codec) {
+	state.SyncAs[struct{ Pos, Vel [3][]float64 }](c, "bodies", e.Particles)
+}
 
 func build(setup method.Setup) (method.Integrator, error) {
 	return fixedstep.New(setup, setup.Options.(*float64), 0.1, func() fixedstep.Map {

@@ -102,7 +102,7 @@ func (l *fewLeapfrog) Interactions() int64 {
 // Sync implements fixedstep.Map.
 func (l *fewLeapfrog) Sync(c *state.Codec) {
 	n := len(l.saved.Bodies)
-	if c.Sync("leapfrog", &l.saved); len(l.saved.Bodies) != n {
+	if state.SyncAs[fewStateRecord](c, "leapfrog", &l.saved); len(l.saved.Bodies) != n {
 		c.Fail(errOtherBodies)
 	}
 }

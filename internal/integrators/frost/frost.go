@@ -166,8 +166,8 @@ func (y *hierarchy) undo() {
 func (y *hierarchy) Sync(c *state.Codec) {
 	c.Sync("steps", &y.steps)
 	c.Sync("pairs", &y.pairs)
-	c.Sync("tally", &y.tally)
-	c.Sync("next", &y.next)
+	state.SyncAs[tallyRecord](c, "tally", &y.tally)
+	state.SyncAs[trialRecord](c, "next", &y.next)
 	c.Sync("first_tracer", &y.all.tracers)
 	c.Sync("points", &y.all.hi)
 	y.sync(c)

@@ -175,7 +175,7 @@ func (in *Integrator) Counts() map[string]int64 {
 func (in *Integrator) Sync(c *state.Codec) {
 	c.Sync("steps", &in.steps)
 	c.Sync("halted", &in.halted)
-	c.Sync("halt", &in.halt)
+	state.SyncAs[haltRecord](c, "halt", &in.halt)
 	in.parts.Solver.Sync(c.Within("solver"))
 	if in.parts.Observer != nil {
 		in.parts.Observer.Sync(c.Within("observer"))

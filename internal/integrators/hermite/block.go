@@ -243,7 +243,7 @@ func (b *blockSteps) Sync(c *state.Codec) {
 	b.sync(c)
 	c.Sync("era", &b.era)
 	c.Sync("tick", &b.tick)
-	c.Sync("paces", &b.paces)
+	state.SyncAs[[]paceRecord](c, "paces", &b.paces)
 	if b.ac != nil {
 		b.ac.sync(c.Within("neighbours"))
 	}

@@ -300,7 +300,7 @@ func (e *engine) Counts() map[string]int64 {
 
 func (e *engine) sync(c *state.Codec) {
 	c.Sync("started", &e.started)
-	c.Sync("work", &e.work)
+	state.SyncAs[workRecord](c, "work", &e.work)
 	c.Sync("bodies", &e.bodies)
 	c.Sync("tracks", &e.tracks.Series)
 	if e.groups.Sync(c); c.Loading() && c.Err() == nil {

@@ -248,7 +248,7 @@ func (ac *neighbourScheme) beginSeries(star int32, near []vec4) {
 }
 
 func (ac *neighbourScheme) sync(c *state.Codec) {
-	c.Sync("spheres", &ac.spheres)
+	state.SyncAs[[]sphereRecord](c, "spheres", &ac.spheres)
 	c.Sync("regular", &ac.regular)
 	if !c.Loading() {
 		c.Sync("lists", &ac.lists)

@@ -182,5 +182,5 @@ func (s *sharedSteps) StateAt(t float64, dst *nbody.Particles) error {
 // Sync implements method.Integrator.
 func (s *sharedSteps) Sync(c *state.Codec) {
 	s.sync(c)
-	c.Sync("clock", &s.clock)
+	state.SyncAs[sharedClockRecord](c, "clock", &s.clock)
 }

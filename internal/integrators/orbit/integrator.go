@@ -120,7 +120,7 @@ func (in *integrator) ConservedAt(t float64) (float64, bool) {
 
 // Sync implements method.Integrator.
 func (in *integrator) Sync(c *state.Codec) {
-	c.Sync("aim", &in.aim)
+	state.SyncAs[aimRecord](c, "aim", &in.aim)
 	if c.Loading() && in.aim.Done && in.target != nil {
 		if err := in.follow(in.target.launch(in.aim.Velocity)); err != nil {
 			c.Fail(err)

@@ -213,7 +213,7 @@ func (t *trajectory) Counts() map[string]int64 {
 
 // Sync implements solver.Solver.
 func (t *trajectory) Sync(c *state.Codec) {
-	c.Sync("progress", &t.progress)
+	state.SyncAs[progressRecord](c, "progress", &t.progress)
 	c.Sync("shade", &t.model.Shade)
 	t.detector.Sync(c)
 	if c.Loading() && c.Err() == nil {

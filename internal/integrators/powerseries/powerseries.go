@@ -169,6 +169,6 @@ func (s *stepper) Evaluations() int64 { return s.orders }
 
 // Sync implements solver.Solver.
 func (s *stepper) Sync(c *state.Codec) {
-	c.Sync("series", &s.Series)
+	state.SyncAs[seriesRecord](c, "series", &s.Series)
 	c.Sync("orders", &s.orders)
 }

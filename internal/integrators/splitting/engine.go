@@ -94,7 +94,7 @@ func (e *engine) shiftedKick(h, shift float64) error {
 func (e *engine) Sync(c *state.Codec) {
 	e.Bodies.Sync(c)
 	c.Sync("pairs", &e.Pairs)
-	c.Sync("known", &e.known)
+	state.SyncAs[knownRecord](c, "known", &e.known)
 	if e.known.Force {
 		c.Sync("force", &e.force.Out)
 		c.Sync("correction", &e.gradient.Out)

@@ -233,4 +233,4 @@ func (s *Solver) Evaluations() int64 { return s.Calls }
 func (s *Solver) Counts() map[string]int64 { return map[string]int64{"rejected_steps": s.Rejected} }
 
 // Sync implements solver.Solver.
-func (s *Solver) Sync(c *state.Codec) { c.Sync("history", &s.history) }
+func (s *Solver) Sync(c *state.Codec) { state.SyncAs[historyRecord](c, "history", &s.history) }

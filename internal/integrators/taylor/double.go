@@ -53,4 +53,4 @@ func (d *double) preview(h float64, y, rate []float64) {
 
 func (d *double) advance(h float64) { d.Advance(h) }
 
-func (d *double) sync(c *state.Codec) { c.Sync("series", &d.Series) }
+func (d *double) sync(c *state.Codec) { state.SyncAs[seriesRecord](c, "series", &d.Series) }

@@ -181,7 +181,7 @@ func (s *system) State(dst *nbody.Particles) {
 
 // Sync implements fixedstep.Map.
 func (s *system) Sync(c *state.Codec) {
-	c.Sync("bodies", &s.bodies)
+	state.SyncAs[[]bodyRecord](c, "bodies", &s.bodies)
 	c.Sync("started", &s.started)
 	c.Sync("exact_acc", &s.exactAcc)
 	c.Sync("body_steps", &s.bodySteps)
