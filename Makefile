@@ -12,7 +12,7 @@ test:
 lint:
 	go vet -tags "$(strip $(TAGS))" ./...
 	golangci-lint run ./...
-	cd internal/asmgen && go vet ./... && golangci-lint run ./...
+	cd kernels/internal/asmgen && go vet ./... && golangci-lint run ./...
 
 # Times the kernels and the benchmark cases on one core.
 bench: firn
@@ -21,6 +21,6 @@ bench: firn
 
 # Rewrites the vector assembly.
 generate:
-	go generate ./internal/...
+	go generate ./cpu ./internal/run/config
 
 -include mk/*.mk

@@ -5,7 +5,7 @@ import (
 	"math"
 	"math/cmplx"
 
-	"github.com/firn-nbody/firn/internal/universal"
+	"github.com/firn-nbody/firn/internal/maths/universal"
 )
 
 // Contour solves Kepler's equation M = E − e·sin E for many M at one eccentricity,

@@ -4,7 +4,7 @@ import (
 	"math"
 	"sync"
 
-	"github.com/firn-nbody/firn/internal/twofold"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
 )
 
 // CORDIC is a variant of Zechmeister's (2018) solver of Kepler's equation. It

@@ -5,9 +5,9 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/firn-nbody/firn/internal/twofold"
-	"github.com/firn-nbody/firn/internal/universal"
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
+	"github.com/firn-nbody/firn/internal/maths/universal"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 )
 
 // Elements are the classical elements of an orbit, referred to the x-y plane and

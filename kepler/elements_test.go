@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/kepler"
 )
 

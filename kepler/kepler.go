@@ -5,7 +5,7 @@
 // times the sum of their masses, and angles are in radians.
 package kepler
 
-import "github.com/firn-nbody/firn/internal/universal"
+import "github.com/firn-nbody/firn/internal/maths/universal"
 
 // Propagate returns the position and velocity after a time dt of either sign.
 //

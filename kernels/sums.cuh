@@ -1,4 +1,4 @@
-// Sums at one instant, as internal/backend/sum.go defines them. Targets and
+// Sums at one instant, as internal/contracts/backend/sum.go defines them. Targets and
 // sources are ranges of one array. Term 0 is the position and GM; term 1 is the
 // velocity or the acceleration.
 #pragma once

@@ -8,7 +8,7 @@
 #pragma once
 #include "device.cuh"
 
-// Mirrored by sweepArgs in internal/gpu, as are the other argument structures.
+// Mirrored by sweepArgs in gpu/internal/offload, as are the other argument structures.
 struct Sweep {
   const void *sources; // term d of source j is element d*stride + j
   double *partial;     // [segment][output][target]

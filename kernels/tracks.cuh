@@ -1,4 +1,4 @@
-// The resident trajectories of internal/backend/sources.go: their update and
+// The resident trajectories of internal/contracts/backend/sources.go: their update and
 // their prediction.
 #pragma once
 #include "device.cuh"

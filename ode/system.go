@@ -3,7 +3,7 @@ package ode
 import (
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/expr"
+	"github.com/firn-nbody/firn/internal/maths/expr"
 )
 
 // System is a [FirstOrder] equation held as a graph of expressions, in which equal

@@ -5,9 +5,9 @@ import (
 	"io"
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/config"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/nbody"
 )
 

@@ -11,10 +11,10 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/particles"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/nbody"
 )
 

@@ -6,8 +6,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/npz"
-	"github.com/firn-nbody/firn/internal/textfile"
+	"github.com/firn-nbody/firn/internal/files/npz"
+	"github.com/firn-nbody/firn/internal/files/textfile"
 )
 
 // annotations gathers the "key = value" comments of a text snapshot.

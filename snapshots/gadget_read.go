@@ -10,9 +10,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/hdf5"
-	"github.com/firn-nbody/firn/internal/npz"
+	"github.com/firn-nbody/firn/internal/files/npz"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots/internal/hdf5"
 )
 
 // A family is the particles of one Gadget type.

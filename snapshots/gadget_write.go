@@ -6,8 +6,8 @@ import (
 	"io"
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/hdf5"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots/internal/hdf5"
 )
 
 const (

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/textfile"
+	"github.com/firn-nbody/firn/internal/files/textfile"
 )
 
 const (

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/npz"
+	"github.com/firn-nbody/firn/internal/files/npz"
 	"github.com/firn-nbody/firn/nbody"
 )
 

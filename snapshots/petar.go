@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/firn-nbody/firn/internal/textfile"
+	"github.com/firn-nbody/firn/internal/files/textfile"
 )
 
 // petarHeader is the line "file_id N time", with the centre's position and

@@ -3,7 +3,7 @@ package snapshots
 import (
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/textfile"
+	"github.com/firn-nbody/firn/internal/files/textfile"
 	"github.com/firn-nbody/firn/nbody"
 )
 

@@ -12,7 +12,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/atomicfile"
+	"github.com/firn-nbody/firn/internal/files/atomicfile"
 	"github.com/firn-nbody/firn/nbody"
 )
 

@@ -8,7 +8,7 @@ import (
 	"sort"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/textfile"
+	"github.com/firn-nbody/firn/internal/files/textfile"
 	"github.com/firn-nbody/firn/nbody"
 )
 

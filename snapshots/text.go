@@ -7,8 +7,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/npz"
-	"github.com/firn-nbody/firn/internal/particles"
+	"github.com/firn-nbody/firn/internal/files/npz"
+	"github.com/firn-nbody/firn/internal/maths/particles"
 )
 
 // signature opens a text snapshot. Only after it do comments have a meaning.

@@ -22,16 +22,17 @@ type layer struct {
 
 func layers() []layer {
 	const base = "mathematics files contracts "
-	const runs = base + "hardware methods models "
+	const runs = base + "hardware methods physics models "
 	return []layer{
-		{"mathematics", "nbody kepler ode expr jacobi leastsquares nordsieck particles space twofold universal vec", ""},
-		{"files", "snapshots configs atomicfile chart checkpoint hdf5 npz runfolder state textfile", "mathematics"},
-		{"contracts", "backend keys method solver tomlkeys", "mathematics files"},
-		{"hardware", "kernels asmgen cpu gpu hardware mpi", base},
-		{"methods", "groups integrators", base},
-		{"models", "analysis field ic", base},
-		{"runs", "config engine report run", runs},
-		{"tools", "sim transit ode/solve batch bench compare fit rescale", runs + "runs"},
+		{"mathematics", "nbody kepler ode maths", ""},
+		{"files", "snapshots configs files", "mathematics"},
+		{"contracts", "contracts", "mathematics files"},
+		{"hardware", "kernels cpu gpu hardware", base},
+		{"methods", "integrators solvers", base},
+		{"physics", "physics ic/internal", base},
+		{"models", "ic", base + "hardware physics"},
+		{"runs", "run", runs},
+		{"tools", "sim transit ode/solve", runs + "runs"},
 		{"command", ". cli", runs + "runs tools"},
 		{"tests", "test testsupport", runs + "runs tools command"},
 	}
@@ -104,7 +105,7 @@ func TestPackagesAreDocumented(t *testing.T) {
 			t.Errorf("%s has no doc comment", dir)
 		}
 		top, _, _ := strings.Cut(dir, "/")
-		public := !slices.Contains([]string{".", "internal", "test"}, top)
+		public := !slices.Contains([]string{".", "internal", "test"}, top) && !strings.Contains(dir, "/internal/")
 		if public && !slices.ContainsFunc(doc.Examples(s.tests...), func(e *doc.Example) bool { return e.Output != "" }) {
 			t.Errorf("the public package %s has no example with an output", dir)
 		}

@@ -11,7 +11,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/integrators"
+	"github.com/firn-nbody/firn/integrators"
+	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/internal/testsupport"
 	"github.com/firn-nbody/firn/snapshots"
 )
@@ -67,10 +68,10 @@ func TestMethodsAsJSON(t *testing.T) {
 		Name  string
 		Order int
 	}
-	if err := json.Unmarshal([]byte(firn("methods", "--json").expect(t, 0).stdout), &rows); err != nil || len(rows) != len(integrators.All()) {
+	if err := json.Unmarshal([]byte(firn("methods", "--json").expect(t, 0).stdout), &rows); err != nil || len(rows) != len(config.Methods()) {
 		t.Fatal(rows, err)
 	}
-	for i, m := range integrators.All() {
+	for i, m := range config.Methods() {
 		if rows[i].Name != m.Name || rows[i].Order < 1 {
 			t.Errorf("row %d is %v", i, rows[i])
 		}

@@ -5,7 +5,7 @@ import (
 	"reflect"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 )
 
 // collision lets two bodies fall from rest while the pair drifts. They touch at a

@@ -8,22 +8,21 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/integrators"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/particles"
-	"github.com/firn-nbody/firn/internal/state"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/files/state"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/internal/testsupport"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
-	"github.com/firn-nbody/firn/internal/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
 
 // TestConformance holds every row of the method table, with its default
 // settings, to the promises that users have for all methods.
 func TestConformance(t *testing.T) {
-	for _, m := range integrators.All() {
+	for _, m := range config.Methods() {
 		t.Run(m.Name, func(t *testing.T) {
 			t.Parallel()
 			c := conformance{m}

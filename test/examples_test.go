@@ -6,8 +6,8 @@ import (
 	"testing"
 
 	"github.com/firn-nbody/firn/configs"
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
+	"github.com/firn-nbody/firn/internal/run/config"
 )
 
 // TestExamples runs the start of each example as firn init prints it, away from

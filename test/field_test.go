@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/firn-nbody/firn/configs"
-	"github.com/firn-nbody/firn/internal/integrators"
+	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/internal/testsupport"
-	"github.com/firn-nbody/firn/internal/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -54,7 +54,7 @@ func TestOrderIsKeptInAField(t *testing.T) {
 		coarse, fine := miss(1), miss(0.25)
 		got := math.Log2(coarse/fine) / 2
 		t.Logf("%s: order %.2f, from %.1e to %.1e", c.method, got, coarse, fine)
-		if m, _ := integrators.Named(c.method); !(got > 0.85*float64(m.Order)) {
+		if m, _ := config.MethodNamed(c.method); !(got > 0.85*float64(m.Order)) {
 			t.Errorf("%s has order %.2f, want %d", c.method, got, m.Order)
 		}
 	}

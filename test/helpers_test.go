@@ -14,8 +14,8 @@ import (
 	"testing"
 
 	"github.com/firn-nbody/firn/internal/cli"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/runfolder"
 	"github.com/firn-nbody/firn/snapshots"
 )
 

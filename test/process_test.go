@@ -11,7 +11,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
 	"github.com/firn-nbody/firn/internal/testsupport"
 )
 

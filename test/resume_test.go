@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
 )
 
 func (f folder) checkpoints() []string {

@@ -10,8 +10,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/fit"
-	"github.com/firn-nbody/firn/internal/npz"
+	"github.com/firn-nbody/firn/internal/cli/fit"
+	"github.com/firn-nbody/firn/internal/files/npz"
 )
 
 // The IDs are out of order, a tracer is among them, and Myr is not the natural unit of time.

@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/firn-nbody/firn/internal/jacobi"
-	"github.com/firn-nbody/firn/internal/leastsquares"
+	"github.com/firn-nbody/firn/internal/maths/jacobi"
+	"github.com/firn-nbody/firn/internal/maths/leastsquares"
 )
 
 // Observation is a measured time of transit.

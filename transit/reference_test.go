@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/twofold"
-	"github.com/firn-nbody/firn/internal/universal"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
+	"github.com/firn-nbody/firn/internal/maths/universal"
 	"github.com/firn-nbody/firn/transit"
 )
 

@@ -15,10 +15,10 @@ import (
 	"math"
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/integrators/ahl21"
-	"github.com/firn-nbody/firn/internal/jacobi"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/jacobi"
+	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/solvers/ahl21"
 	"github.com/firn-nbody/firn/nbody"
 )
 

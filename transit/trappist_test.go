@@ -6,8 +6,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/firn-nbody/firn/internal/files/textfile"
 	"github.com/firn-nbody/firn/internal/testsupport"
-	"github.com/firn-nbody/firn/internal/textfile"
 	"github.com/firn-nbody/firn/transit"
 )
 

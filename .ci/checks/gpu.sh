@@ -7,4 +7,4 @@ if ! cmp -s "$fresh" kernels/firn.ptx; then
 	exit 1
 fi
 
-FIRN_LONG=1 go test -count=1 ./internal/gpu/... ./test/gpu
+FIRN_LONG=1 go test -count=1 ./gpu/... ./test/gpu

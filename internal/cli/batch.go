@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/batch"
+	"github.com/firn-nbody/firn/internal/cli/batch"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/hardware"
-	"github.com/firn-nbody/firn/internal/mpi"
+	"github.com/firn-nbody/firn/internal/hardware/mpi"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
 )
 
 const arrayIndex = "SLURM_ARRAY_TASK_ID"

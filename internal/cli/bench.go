@@ -9,9 +9,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/bench"
+	"github.com/firn-nbody/firn/internal/cli/bench"
+	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/hardware"
-	"github.com/firn-nbody/firn/internal/keys"
 	"github.com/firn-nbody/firn/internal/run"
 )
 
@@ -65,7 +65,7 @@ func benchKernels(w io.Writer, options hardware.Options, n int, asJSON bool) err
 	if n < 2 || n > maxBenchBodies {
 		return run.BadInput(fmt.Errorf("--n must be between 2 and %d, not %d", maxBenchBodies, n))
 	}
-	if err := errors.Join(keys.OneOf("--backend", options.Backend, []string{"auto", "cpu", "cuda"}), options.Validate()); err != nil {
+	if err := errors.Join(setting.OneOf("--backend", options.Backend, []string{"auto", "cpu", "cuda"}), options.Validate()); err != nil {
 		return run.BadInput(err)
 	}
 	sums, err := hardware.Open(options)

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/rescale"
+	"github.com/firn-nbody/firn/internal/cli/rescale"
 	"github.com/firn-nbody/firn/internal/run"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"

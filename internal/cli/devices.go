@@ -9,9 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/backend"
-	"github.com/firn-nbody/firn/internal/cpu"
-	"github.com/firn-nbody/firn/internal/gpu"
+	"github.com/firn-nbody/firn/cpu"
+	"github.com/firn-nbody/firn/gpu"
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/opaque"
+	"github.com/firn-nbody/firn/internal/hardware"
 	"github.com/firn-nbody/firn/internal/run"
 )
 
@@ -33,7 +35,7 @@ func (commands) Devices() *cobra.Command {
 			if n < 1 || n > maxCheckStars {
 				return run.BadInput(fmt.Errorf("--n must be between 1 and %d, not %d", maxCheckStars, n))
 			}
-			host, err := cpu.New(cpu.Options{})
+			host, err := opaque.Unwrapped(cpu.Open(cpu.Options{}))
 			if err != nil {
 				return err
 			}
@@ -53,20 +55,20 @@ func (commands) Devices() *cobra.Command {
 // listDevices returns the numbers of the usable GPUs.
 func listDevices(w io.Writer, host backend.Backend) (usable []int) {
 	fmt.Fprintf(w, "CPU: %s, threads %d\n", host.Describe().Detail, host.Describe().Threads)
-	version, devices, err := gpu.List()
+	devices, err := gpu.Devices()
 	if err != nil {
 		fmt.Fprintf(w, "No GPU: %v\n", err)
 		return nil
 	}
-	fmt.Fprintf(w, "NVIDIA driver: CUDA %v\n\n", version)
+	fmt.Fprintf(w, "NVIDIA driver: CUDA %v\n\n", devices[0].CUDA)
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "DEVICE\tNAME\tCAPABILITY\tMULTIPROCESSORS\tMEMORY")
 	for _, d := range devices {
 		remark := "\ttoo old"
-		if gpu.Usable(d) == nil {
-			usable, remark = append(usable, d.Ordinal), ""
+		if d.Usable {
+			usable, remark = append(usable, d.Number), ""
 		}
-		fmt.Fprintf(table, "%d\t%s\t%d.%d\t%d\t%.1f GiB%s\n", d.Ordinal, d.Name, d.Major, d.Minor, d.Multiprocessors, float64(d.Memory)/(1<<30), remark)
+		fmt.Fprintf(table, "%d\t%s\t%d.%d\t%d\t%.1f GiB%s\n", d.Number, d.Name, d.Major, d.Minor, d.Multiprocessors, float64(d.Memory)/(1<<30), remark)
 	}
 	_ = table.Flush()
 	return usable
@@ -94,7 +96,7 @@ func checkDevices(w io.Writer, host backend.Backend, usable []int, n int) error 
 
 func checkTogether(w io.Writer, host backend.Backend, devices []int, n int) error {
 	fmt.Fprintf(w, "\nDevices %v, %d stars:\n", devices, n)
-	b, err := gpu.New(host, gpu.Options{Devices: devices})
+	b, err := hardware.GPUDriver().Open(host, devices, 0)
 	if err != nil {
 		return err
 	}

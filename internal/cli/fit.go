@@ -10,10 +10,10 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/fit"
+	"github.com/firn-nbody/firn/internal/cli/fit"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/runfolder"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
 )
 
 type fitFlags struct {

@@ -7,11 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/particles"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
+	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/snapshots"
 )
 

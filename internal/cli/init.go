@@ -9,8 +9,8 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/firn-nbody/firn/configs"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
 )
 
 // Init prints an example.

@@ -8,8 +8,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/integrators"
-	"github.com/firn-nbody/firn/internal/method"
+	"github.com/firn-nbody/firn/integrators"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/run/config"
 )
 
 // Methods lists the method table.
@@ -56,10 +57,10 @@ func marked(name string, isDefault bool) string {
 func writeMethods(w io.Writer) error {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "METHOD\tORDER\tSUPPORTS\tSUMMARY")
-	for _, m := range integrators.All() {
+	for _, m := range config.Methods() {
 		fmt.Fprintf(table, "%s\t%d\t%s\t%s\n", marked(m.Name, m.Name == integrators.Default), m.Order, strings.Join(features(m), ","), m.Summary)
 	}
-	for _, m := range integrators.All() {
+	for _, m := range config.Methods() {
 		if len(m.Schemes) > 0 {
 			fmt.Fprintf(table, "\nintegrator.scheme for %s, with the evaluations in one step:\nSCHEME\tORDER\tFORCES\tGRADIENTS\n", m.Name)
 		}
@@ -91,7 +92,7 @@ func writeMethodsJSON(w io.Writer) error {
 		Schemes   []scheme `json:"schemes,omitempty"`
 	}
 	var rows []row
-	for _, m := range integrators.All() {
+	for _, m := range config.Methods() {
 		var schemes []scheme
 		for _, s := range m.Schemes {
 			schemes = append(schemes, scheme{s.Name, s.Order, s.Forces, s.Gradients, s.Default})

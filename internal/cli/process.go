@@ -9,7 +9,7 @@ import (
 	"syscall"
 
 	"github.com/firn-nbody/firn/internal/hardware"
-	"github.com/firn-nbody/firn/internal/mpi"
+	"github.com/firn-nbody/firn/internal/hardware/mpi"
 )
 
 // Main runs the process's command line and returns its exit status. Under MPI,

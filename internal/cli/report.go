@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/chart"
-	"github.com/firn-nbody/firn/internal/report"
+	"github.com/firn-nbody/firn/internal/files/chart"
 	"github.com/firn-nbody/firn/internal/run"
+	"github.com/firn-nbody/firn/internal/run/report"
 )
 
 // Report writes a run's page, and its figures on request.

@@ -7,9 +7,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/firn-nbody/firn/internal/config"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/run/config"
 )
 
 // runFlags are the flags of every command that integrates.

@@ -4,11 +4,12 @@ package hardware
 import (
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/backend"
-	"github.com/firn-nbody/firn/internal/cpu"
-	"github.com/firn-nbody/firn/internal/gpu"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/mpi"
+	"github.com/firn-nbody/firn/cpu"
+	"github.com/firn-nbody/firn/gpu"
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/opaque"
+	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/hardware/mpi"
 )
 
 // MaxThreads is the limit on hardware.threads.
@@ -29,26 +30,26 @@ type Options struct {
 
 // SetDefaults chooses the best that the machine has.
 func (o *Options) SetDefaults() {
-	*o = Options{Backend: "auto", ISA: "auto", GPUMinPairs: gpu.DefaultMinPairs, MPIMinPairs: defaultMPIMinPairs}
+	*o = Options{Backend: "auto", ISA: "auto", GPUMinPairs: GPUDriver().DefaultMinPairs(), MPIMinPairs: defaultMPIMinPairs}
 }
 
 // Validate checks what does not depend on the machine.
 func (o *Options) Validate() error {
 	if o.Threads < 0 || o.Threads > MaxThreads {
-		return method.BadKey("hardware.threads", "must be between 0 and %d, not %d", MaxThreads, o.Threads)
+		return setting.Bad("hardware.threads", "must be between 0 and %d, not %d", MaxThreads, o.Threads)
 	}
 	if o.GPUMinPairs < 0 {
-		return method.BadKey("hardware.gpu_min_pairs", "must not be negative")
+		return setting.Bad("hardware.gpu_min_pairs", "must not be negative")
 	}
 	if o.MPIMinPairs < 0 {
-		return method.BadKey("hardware.mpi_min_pairs", "must not be negative")
+		return setting.Bad("hardware.mpi_min_pairs", "must not be negative")
 	}
 	if len(o.Devices) > maxDevices {
-		return method.BadKey("hardware.devices", "may list at most %d devices", maxDevices)
+		return setting.Bad("hardware.devices", "may list at most %d devices", maxDevices)
 	}
 	for k, device := range o.Devices {
 		if device < 0 || slices.Contains(o.Devices[:k], device) {
-			return method.BadKey("hardware.devices", "must list different numbers from 0 up, not %v", o.Devices)
+			return setting.Bad("hardware.devices", "must list different numbers from 0 up, not %v", o.Devices)
 		}
 	}
 	return nil
@@ -63,9 +64,9 @@ func Open(options Options) (backend.Backend, error) {
 }
 
 func openLocal(options Options) (backend.Backend, error) {
-	host, err := cpu.New(cpu.Options{Threads: options.Threads, ISA: options.ISA})
+	host, err := opaque.Unwrapped(cpu.Open(cpu.Options{Threads: options.Threads, ISA: options.ISA}))
 	if err != nil {
-		return nil, method.BadKey("hardware.isa", "cannot be used: %v", err)
+		return nil, setting.Bad("hardware.isa", "cannot be used: %v", err)
 	}
 	if options.Backend != "auto" && options.Backend != "cuda" {
 		return host, nil
@@ -76,17 +77,20 @@ func openLocal(options Options) (backend.Backend, error) {
 		return devices, nil
 	case options.Backend == "cuda":
 		_ = host.Close() // it has done nothing that could fail
-		return nil, method.BadKey("hardware.backend", "is cuda, but %v", err)
-	case gpu.Absent(err) && len(options.Devices) == 0:
+		return nil, setting.Bad("hardware.backend", "is cuda, but %v", err)
+	case GPUDriver().Absent(err) && len(options.Devices) == 0:
 		return host, nil
 	default:
 		return fallback{host, err}, nil
 	}
 }
 
+// GPUDriver returns the driver of the CUDA back end.
+func GPUDriver() backend.Driver { return opaque.Unwrap(gpu.Driver()) }
+
 // openDevices leaves host open if it fails.
 func openDevices(host backend.Backend, options Options) (backend.Backend, error) {
-	devices, err := gpu.New(host, gpu.Options{Devices: options.Devices, MinPairs: options.GPUMinPairs})
+	devices, err := GPUDriver().Open(host, options.Devices, options.GPUMinPairs)
 	if err != nil {
 		return nil, err
 	}

@@ -3,9 +3,9 @@ package hardware
 import (
 	"encoding/json"
 
-	"github.com/firn-nbody/firn/internal/backend"
-	"github.com/firn-nbody/firn/internal/gpu"
-	"github.com/firn-nbody/firn/internal/mpi"
+	"github.com/firn-nbody/firn/gpu"
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/hardware/mpi"
 )
 
 // A shared sum has to repay a few collectives, and the sending of each body.
@@ -55,10 +55,10 @@ func (o *Options) UsableDevices() []int {
 		return o.Devices
 	}
 	var usable []int
-	_, visible, _ := gpu.List()
+	visible, _ := gpu.Devices()
 	for _, device := range visible {
-		if gpu.Usable(device) == nil {
-			usable = append(usable, device.Ordinal)
+		if device.Usable {
+			usable = append(usable, device.Number)
 		}
 	}
 	return usable

@@ -11,8 +11,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"golang.org/x/term"
 
-	"github.com/firn-nbody/firn/internal/backend"
-	"github.com/firn-nbody/firn/internal/engine"
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/run/engine"
 )
 
 const (

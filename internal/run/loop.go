@@ -7,8 +7,8 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/run/engine"
 )
 
 // carryOut runs until the end, a stop or a failure, and writes the summary.

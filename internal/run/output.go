@@ -7,12 +7,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/analysis"
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/npz"
-	"github.com/firn-nbody/firn/internal/particles"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/files/npz"
+	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/physics/analysis"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/snapshots"
 )
 
@@ -47,7 +48,7 @@ func (r *runner) methodTables() []method.Table {
 // checkOutput refuses output that could not be written as asked.
 func (r *runner) checkOutput(cfg *config.Config) error {
 	if cfg.Output.Elements != "none" && slices.ContainsFunc(r.methodTables(), func(t method.Table) bool { return t.Name == elementsTable }) {
-		return cfg.Locate(method.BadKey("output.elements", "cannot be set, because method %s writes elements.csv itself here", cfg.Method.Name))
+		return cfg.Locate(setting.Bad("output.elements", "cannot be set, because method %s writes elements.csv itself here", cfg.Method.Name))
 	}
 	return nil
 }

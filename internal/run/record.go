@@ -3,9 +3,9 @@ package run
 import (
 	"time"
 
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/runfolder"
-	"github.com/firn-nbody/firn/internal/state"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/files/state"
+	"github.com/firn-nbody/firn/internal/run/engine"
 )
 
 // record is what a checkpoint holds beside the configuration and the simulation.

@@ -9,13 +9,13 @@ import (
 	"strings"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/checkpoint"
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/runfolder"
-	"github.com/firn-nbody/firn/internal/state"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/files/checkpoint"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/files/state"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 )
 
 // Resume goes on with the run in dir from its newest whole checkpoint, with
@@ -120,7 +120,7 @@ func (r *runner) differences(cfg *config.Config) ([]string, error) {
 	var assignments []string
 	for _, key := range config.Differences(was, is) {
 		if config.ChangeOf(key) != config.Harmless {
-			return nil, cfg.Locate(method.BadKey(key, "is %s, but the run in %s began with %s; use firn resume, --force or another folder",
+			return nil, cfg.Locate(setting.Bad(key, "is %s, but the run in %s began with %s; use firn resume, --force or another folder",
 				cmp.Or(is[key], "not given"), r.folder.Dir, cmp.Or(was[key], "none")))
 		}
 		if is[key] != "" && strings.HasPrefix(key, "output.") {

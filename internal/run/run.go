@@ -12,11 +12,11 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/hardware"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
 )
@@ -170,7 +170,7 @@ func (r *runner) openBackend(cfg *config.Config) (err error) {
 
 func checkFormat(cfg *config.Config) error {
 	if err := snapshots.CheckFormat("snapshot." + cfg.Output.Format); err != nil {
-		return cfg.Locate(method.BadKey("output.format", "cannot be used: %v", err))
+		return cfg.Locate(setting.Bad("output.format", "cannot be used: %v", err))
 	}
 	return nil
 }
@@ -184,7 +184,7 @@ func (r *runner) checkFolder(cfg *config.Config) error {
 	case !r.options.Force:
 		return fmt.Errorf("%s holds a run's output but no checkpoint; replace it with --force, or choose another folder with --out", dir)
 	case cfg.IC.Path != nil && runfolder.HoldsSnapshot(dir, *cfg.IC.Path):
-		return cfg.Locate(method.BadKey("ic.path", "is a snapshot of the run that --force would delete; choose another folder with --out"))
+		return cfg.Locate(setting.Bad("ic.path", "is a snapshot of the run that --force would delete; choose another folder with --out"))
 	}
 	return nil
 }

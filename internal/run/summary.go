@@ -11,10 +11,10 @@ import (
 	"runtime/debug"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/atomicfile"
-	"github.com/firn-nbody/firn/internal/engine"
-	"github.com/firn-nbody/firn/internal/report"
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/atomicfile"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/run/engine"
+	"github.com/firn-nbody/firn/internal/run/report"
 )
 
 // The values of Summary.Status.

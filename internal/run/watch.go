@@ -4,7 +4,7 @@ import (
 	"context"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
 )
 
 // stopFilePoll is how often the folder is searched for a STOP file.

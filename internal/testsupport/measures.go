@@ -4,9 +4,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/twofold"
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
 

@@ -6,8 +6,8 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/kepler"
 	"github.com/firn-nbody/firn/nbody"
 )

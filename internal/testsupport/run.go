@@ -4,9 +4,10 @@ import (
 	"io"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/cpu"
-	"github.com/firn-nbody/firn/internal/method"
-	"github.com/firn-nbody/firn/internal/state"
+	"github.com/firn-nbody/firn/cpu"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/contracts/opaque"
+	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -25,7 +26,7 @@ func Start(tb testing.TB, build func(method.Setup) (method.Integrator, error), s
 	tb.Helper()
 	setup.Options = options
 	if setup.Backend == nil {
-		host, err := cpu.New(cpu.Options{Threads: 1})
+		host, err := opaque.Unwrapped(cpu.Open(cpu.Options{Threads: 1}))
 		if err != nil {
 			tb.Fatal(err)
 		}

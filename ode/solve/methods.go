@@ -6,12 +6,12 @@ import (
 	"fmt"
 	"math"
 
-	"github.com/firn-nbody/firn/internal/cpu"
-	"github.com/firn-nbody/firn/internal/expr"
-	"github.com/firn-nbody/firn/internal/integrators/irk"
-	"github.com/firn-nbody/firn/internal/integrators/stormer"
-	"github.com/firn-nbody/firn/internal/integrators/taylor"
-	"github.com/firn-nbody/firn/internal/solver"
+	"github.com/firn-nbody/firn/cpu"
+	"github.com/firn-nbody/firn/internal/contracts/solver"
+	"github.com/firn-nbody/firn/internal/maths/expr"
+	"github.com/firn-nbody/firn/internal/solvers/irk"
+	"github.com/firn-nbody/firn/internal/solvers/stormer"
+	"github.com/firn-nbody/firn/internal/solvers/taylor"
 	"github.com/firn-nbody/firn/ode"
 )
 

@@ -7,9 +7,9 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/expr"
-	"github.com/firn-nbody/firn/internal/integrators/taylor"
-	"github.com/firn-nbody/firn/internal/solver"
+	"github.com/firn-nbody/firn/internal/contracts/solver"
+	"github.com/firn-nbody/firn/internal/maths/expr"
+	"github.com/firn-nbody/firn/internal/solvers/taylor"
 	"github.com/firn-nbody/firn/ode"
 )
 

@@ -10,8 +10,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/firn-nbody/firn/internal/solver"
-	"github.com/firn-nbody/firn/internal/vec"
+	"github.com/firn-nbody/firn/internal/contracts/solver"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/ode"
 )
 

@@ -6,9 +6,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/method"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/testsupport"
-	"github.com/firn-nbody/firn/internal/vec"
 	"github.com/firn-nbody/firn/kepler"
 )
 

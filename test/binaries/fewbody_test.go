@@ -4,8 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/testsupport"
-	"github.com/firn-nbody/firn/internal/vec"
 	"github.com/firn-nbody/firn/kepler"
 )
 

@@ -5,8 +5,9 @@ import (
 	"math"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/analysis"
-	"github.com/firn-nbody/firn/internal/ic"
+	"github.com/firn-nbody/firn/internal/physics/analysis"
+	"github.com/firn-nbody/firn/internal/physics/ictable"
+
 	"github.com/firn-nbody/firn/internal/testsupport"
 )
 
@@ -18,7 +19,7 @@ func TestCoreCollapse(t *testing.T) {
 	for seed := int64(1); seed <= 5; seed++ {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			t.Parallel()
-			setup := testsupport.Setup(generate(t, ic.Config{Cluster: ic.Cluster{Model: "plummer", N: new(1024)}, Seed: &seed}), 1, 1000)
+			setup := testsupport.Setup(generate(t, ictable.Config{Cluster: ictable.Cluster{Model: "plummer", N: new(1024)}, Seed: &seed}), 1, 1000)
 			run := hosts()["default"].start(t, setup)
 			start, worst, collapse := measure(t, run, 0), 0.0, math.Inf(1)
 			for at := 1.0; at <= 1000; at++ {

@@ -7,15 +7,19 @@ import (
 
 	"github.com/pelletier/go-toml/v2"
 
-	"github.com/firn-nbody/firn/internal/analysis"
-	"github.com/firn-nbody/firn/internal/backend"
-	"github.com/firn-nbody/firn/internal/cpu"
-	"github.com/firn-nbody/firn/internal/field"
-	"github.com/firn-nbody/firn/internal/ic"
-	"github.com/firn-nbody/firn/internal/integrators"
-	"github.com/firn-nbody/firn/internal/method"
+	"github.com/firn-nbody/firn/cpu"
+	"github.com/firn-nbody/firn/ic"
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/opaque"
+	"github.com/firn-nbody/firn/internal/physics/analysis"
+	"github.com/firn-nbody/firn/internal/physics/field"
+	"github.com/firn-nbody/firn/internal/physics/ictable"
+	"github.com/firn-nbody/firn/internal/run/config"
+
+	"github.com/firn-nbody/firn/integrators"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/testsupport"
-	"github.com/firn-nbody/firn/internal/vec"
 	"github.com/firn-nbody/firn/kepler"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -65,7 +69,7 @@ func (h host) with(keys string) host { return host{h.method, h.keys + "\n" + key
 
 func (h host) start(t testing.TB, setup method.Setup) *testsupport.Run {
 	t.Helper()
-	m, _ := integrators.Named(h.method)
+	m, _ := config.MethodNamed(h.method)
 	options := m.Options()
 	if err := toml.Unmarshal([]byte("[integrator]\n"+h.keys), options); err != nil {
 		t.Fatal(err)
@@ -75,7 +79,7 @@ func (h host) start(t testing.TB, setup method.Setup) *testsupport.Run {
 
 func threads(t testing.TB, count int) backend.Backend {
 	t.Helper()
-	b, err := cpu.New(cpu.Options{Threads: count})
+	b, err := opaque.Unwrapped(cpu.Open(cpu.Options{Threads: count}))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -128,12 +132,12 @@ func orbitAbout(t testing.TB, p *nbody.Particles, inner []int, mass float64, orb
 	p.Append(int64(p.Len()), mass, vec.Add(centre, pos), vec.Add(motion, vel))
 }
 
-func generate(t testing.TB, config ic.Config) *nbody.Particles {
+func generate(t testing.TB, config ictable.Config) *nbody.Particles {
 	t.Helper()
 	if err := config.Validate(); err != nil {
 		t.Fatal(err)
 	}
-	p, err := config.Generate(nbody.Units{G: 1}, threads(t, 1))
+	p, err := opaque.Unwrap(ic.Generator()).Generate(&config, nbody.Units{G: 1}, threads(t, 1))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -142,7 +146,7 @@ func generate(t testing.TB, config ic.Config) *nbody.Particles {
 
 func plummer(t testing.TB, n int, span float64) method.Setup {
 	t.Helper()
-	return testsupport.Setup(generate(t, ic.Config{Cluster: ic.Cluster{Model: "plummer", N: &n}}), 1, span)
+	return testsupport.Setup(generate(t, ictable.Config{Cluster: ictable.Cluster{Model: "plummer", N: &n}}), 1, span)
 }
 
 // divide turns a star into a binary of the same mass.

@@ -13,12 +13,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/test/fakecuda/internal/ptx"
+	"github.com/firn-nbody/firn/test/fakecuda/ptx"
 )
 
 // The translator is embedded only so that a change to it renews the cache.
 //
-//go:embed build.go driver internal/ptx/*.go
+//go:embed build.go driver ptx/*.go
 var sources embed.FS
 
 // Compile prepares the stand-in to load a module, and returns the library's

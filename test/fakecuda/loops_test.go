@@ -7,7 +7,7 @@ import (
 	"testing"
 
 	"github.com/firn-nbody/firn/kernels"
-	"github.com/firn-nbody/firn/test/fakecuda/internal/ptx"
+	"github.com/firn-nbody/firn/test/fakecuda/ptx"
 )
 
 func TestTheManualCountsTheInnerLoops(t *testing.T) {
@@ -35,5 +35,12 @@ func TestTheManualCountsTheInnerLoops(t *testing.T) {
 		if row := fmt.Sprintf("| `%s` | %d | %d | %d | %d |", k.Name, len(loop), double, single, loads); !strings.Contains(string(manual), row) {
 			t.Errorf("docs/gpu.md lacks the row\n%s", row)
 		}
+	}
+}
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
 	}
 }

@@ -6,7 +6,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/gpu/cuda"
 	"github.com/firn-nbody/firn/test/fakecuda"
 )
 
@@ -14,17 +13,18 @@ const shortRun = "run c.toml --out short --force --set ic.n=8 "
 
 func TestWithoutADriver(t *testing.T) {
 	w := newWorkspace(t)
-	reason := cuda.ErrNoDriver
-	if listing := w.firn(nil, "devices", 0, "CPU: "); strings.Contains(listing, cuda.ErrNotBuilt.Error()) {
-		reason = cuda.ErrNotBuilt
-	} else if !strings.Contains(listing, reason.Error()) {
+	reason := "no NVIDIA driver was found"
+	const notBuilt = "this build of Firn cannot use CUDA"
+	if listing := w.firn(nil, "devices", 0, "CPU: "); strings.Contains(listing, notBuilt) {
+		reason = notBuilt
+	} else if !strings.Contains(listing, reason) {
 		t.Skip("this machine has an NVIDIA driver")
 	}
-	w.firn(nil, shortRun+"--backend cuda", 2, reason.Error())
+	w.firn(nil, shortRun+"--backend cuda", 2, reason)
 	if out := w.firn(nil, shortRun, 0, "back end cpu"); strings.Contains(out, "because") {
 		t.Errorf("a machine without a GPU needs no warning:\n%s", out)
 	}
-	w.firn(nil, shortRun+"--set hardware.devices=[0]", 0, "running on the CPU, because "+reason.Error())
+	w.firn(nil, shortRun+"--set hardware.devices=[0]", 0, "running on the CPU, because "+reason)
 	w.firn(nil, "devices --check", 1, "no GPU to check")
 }
 

@@ -5,8 +5,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/engine"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/test/fakecuda"
 )
 

@@ -13,7 +13,7 @@ import (
 	"time"
 
 	"github.com/firn-nbody/firn/internal/cli"
-	"github.com/firn-nbody/firn/internal/mpi"
+	"github.com/firn-nbody/firn/internal/hardware/mpi"
 	"github.com/firn-nbody/firn/internal/run"
 )
 

@@ -13,7 +13,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
 	"github.com/firn-nbody/firn/internal/testsupport"
 	"github.com/firn-nbody/firn/snapshots"
 	"github.com/firn-nbody/firn/test/fakecuda"

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/checkpoint"
+	"github.com/firn-nbody/firn/internal/files/checkpoint"
 )
 
 // A record keeps its layout for ever. One that is only read now, from older

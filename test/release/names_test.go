@@ -10,10 +10,9 @@ import (
 
 	"github.com/firn-nbody/firn/configs"
 	"github.com/firn-nbody/firn/internal/cli"
-	"github.com/firn-nbody/firn/internal/config"
-	"github.com/firn-nbody/firn/internal/integrators"
+	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/run"
-	"github.com/firn-nbody/firn/internal/tomlkeys"
+	"github.com/firn-nbody/firn/internal/run/config"
 )
 
 var record = flag.Bool("record", false, "add new names and new runs to testdata")
@@ -93,7 +92,7 @@ func keyNames() (lines []string) {
 		}
 	}
 	add("", new(config.DefaultTables()))
-	for _, m := range integrators.All() {
+	for _, m := range config.Methods() {
 		lines = append(lines, "method "+m.Name)
 		add("for "+m.Name+" ", m.Options())
 		for _, scheme := range m.Schemes {

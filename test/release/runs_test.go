@@ -10,10 +10,10 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/firn-nbody/firn/internal/checkpoint"
-	"github.com/firn-nbody/firn/internal/integrators"
-	"github.com/firn-nbody/firn/internal/particles"
-	"github.com/firn-nbody/firn/internal/runfolder"
+	"github.com/firn-nbody/firn/internal/files/checkpoint"
+	"github.com/firn-nbody/firn/internal/files/runfolder"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/internal/testsupport"
 	"github.com/firn-nbody/firn/snapshots"
 )
@@ -40,7 +40,7 @@ func storedCases() []storedCase {
 		cases = append(cases, storedCase{"collisions", method, 0.4}, storedCase{"escapers", method, 0.4},
 			storedCase{"control", method, 0.4}, storedCase{"galaxy", method, 2})
 	}
-	for _, m := range integrators.All() {
+	for _, m := range config.Methods() {
 		cases = append(cases, storedCase{"planets", m.Name, 3})
 	}
 	return cases

@@ -1,0 +1,230 @@
+package models
+
+import (
+	"math"
+	"slices"
+
+	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
+	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/physics/analysis"
+	"github.com/firn-nbody/firn/internal/physics/ictable"
+	"github.com/firn-nbody/firn/nbody"
+)
+
+// builder makes one cluster. It places and scales systems, which are single
+// stars and the centres of mass of binaries, and then splits the binaries.
+type builder struct {
+	ictable.Cluster
+	table     string
+	seed      int64
+	component int
+	units     nbody.Units
+	gravity   analysis.Gravity
+
+	stars, binaries int
+}
+
+func (b *builder) physical() bool     { return b.units.Kilograms > 0 }
+func (b *builder) systems() int       { return b.stars - b.binaries }
+func (b *builder) blackHole() float64 { return setting.Or(b.BlackHoleMass, 0) }
+
+func (b *builder) massive() int {
+	if b.blackHole() > 0 {
+		return b.stars + 1
+	}
+	return b.stars
+}
+
+// plan settles the numbers of stars and binaries, and makes the checks that need the units.
+func (b *builder) plan() error {
+	b.stars = setting.Or(b.N, ictable.DefaultStars)
+	if b.physical() {
+		if err := b.planPhysical(); err != nil {
+			return err
+		}
+	}
+	b.binaries = b.Binaries.Among(b.stars)
+	if err := setting.Within(b.table+".binaries.count", &b.binaries, 0, b.stars/2); err != nil {
+		return err
+	}
+	if b.systems() > 1 {
+		return nil
+	}
+	return setting.Given{"tracers": setting.Or(b.Tracers, 0) > 0, "black_hole_mass": b.blackHole() > 0}.Refuse(b.table,
+		`needs a cluster of at least two stars or binaries; use model = "bodies" for fewer`)
+}
+
+func (b *builder) planPhysical() error {
+	switch {
+	case b.HalfMassRadius == nil:
+		return setting.Bad(b.table+".half_mass_radius", "is required in %s units, in %s", b.units.Name, b.units.Length)
+	case b.Masses.Equal() && b.Mass == nil:
+		return setting.Bad(b.table+".mass", "is required in %s units, in %s, unless a mass function sets it", b.units.Name, b.units.Mass)
+	case b.Masses.Equal() || b.Mass == nil:
+		return nil
+	case b.N != nil:
+		return setting.Bad(b.table+".mass", "follows from n and the mass function in %s units; give mass or n, not both", b.units.Name)
+	}
+	mean := massFunctionOf(b.Masses).mean() * b.solarMass()
+	b.stars = int(math.Round(*b.Mass / mean))
+	return setting.Within(b.table+".mass", b.Mass, mean, mean*ictable.MaxBodies)
+}
+
+// solarMass returns the Sun's mass in physical units.
+func (b *builder) solarMass() float64 {
+	astro, _ := nbody.UnitsNamed("astro")
+	return astro.Kilograms / b.units.Kilograms
+}
+
+func (b *builder) build() (*nbody.Particles, error) {
+	masses := b.drawMasses()
+	p := b.drawSystems(masses)
+	b.rotate(p)
+	b.centre(p)
+	virialRadius := 1.0
+	if b.systems() > 1 {
+		var err error
+		if virialRadius, err = b.scale(p); err != nil {
+			return nil, err
+		}
+	}
+	if b.binaries > 0 && b.systems() > 1 && b.Binaries.SemiMajorAxis != nil && b.Binaries.SemiMajorAxis[0] < tightest*virialRadius {
+		return nil, setting.Bad(b.table+".binaries.semi_major_axis", "must be at least %.2g in a cluster of this size, not %v: positions would lose the orbit to rounding",
+			tightest*virialRadius, b.Binaries.SemiMajorAxis[0])
+	}
+	p = b.split(p, masses, virialRadius/float64(b.stars))
+	var x, v [3]float64
+	copy(x[:], b.Position)
+	copy(v[:], b.Velocity)
+	particles.Shift(p, x, v)
+	return p, nil
+}
+
+func (b *builder) drawMasses() []float64 {
+	total := setting.Or(b.Mass, 1)
+	masses := slices.Repeat([]float64{total / float64(b.stars)}, b.stars)
+	if b.Masses.Equal() {
+		return masses
+	}
+	function, rng := massFunctionOf(b.Masses), b.stream("masses")
+	for i := range masses {
+		masses[i] = function.draw(rng)
+	}
+	factor := total / totalMass(masses)
+	if b.physical() {
+		factor = b.solarMass()
+	}
+	for i := range masses {
+		masses[i] *= factor
+	}
+	return masses
+}
+
+// drawSystems returns the binaries' centres of mass, the single stars and the tracers.
+func (b *builder) drawSystems(masses []float64) *nbody.Particles {
+	p := nbody.NewParticles(b.systems() + setting.Or(b.Tracers, 0))
+	for i := range b.binaries {
+		p.Mass[i] = masses[2*i] + masses[2*i+1]
+	}
+	copy(p.Mass[b.binaries:], masses[2*b.binaries:])
+	draw, rng := profileOf(&b.Cluster), b.stream("phase space")
+	for i := range p.Mass {
+		radius, speed := draw(rng)
+		p.Pos.Set(i, vec.Scale(radius, direction(rng)))
+		p.Vel.Set(i, vec.Scale(speed, direction(rng)))
+	}
+	return p
+}
+
+// rotate reverses the azimuthal velocity of some stars that circle the wrong
+// way, which keeps a sphere in equilibrium (Lynden-Bell 1960).
+func (b *builder) rotate(p *nbody.Particles) {
+	rotation, rng := setting.Or(b.Rotation, 0), b.stream("rotation")
+	for i := range p.Mass {
+		around := [3]float64{-p.Pos[1][i], p.Pos[0][i], 0}
+		spin := vec.Dot(around, p.Vel.At(i))
+		if rng.Float64() < math.Abs(rotation) && spin*rotation < 0 {
+			p.Vel.Set(i, vec.Sub(p.Vel.At(i), vec.Scale(2*spin/vec.Dot(around, around), around)))
+		}
+	}
+}
+
+// centre puts the centre of mass at rest at the origin.
+func (b *builder) centre(p *nbody.Particles) {
+	mass := totalMass(p.Mass)
+	var x, v [3]float64
+	for k := range 3 {
+		var position, velocity twofold.Total
+		for i, m := range p.Mass[:b.systems()] {
+			position.Add(m / mass * p.Pos[k][i])
+			velocity.Add(m / mass * p.Vel[k][i])
+		}
+		x[k], v[k] = -position.Value(), -velocity.Value()
+	}
+	particles.Shift(p, x, v)
+}
+
+// scale gives the sample its size and virial ratio (Aarseth 2001, section 4.2)
+// and returns the virial radius of the stars.
+func (b *builder) scale(p *nbody.Particles) (virialRadius float64, err error) {
+	totals, err := b.gravity.Totals(p, nil)
+	if err != nil {
+		return 0, err
+	}
+	ratio := *b.VirialRatio
+	virialRadius = -b.units.G * totals.Mass * totals.Mass / (2 * totals.Potential)
+	stretch := 2 * (1 - ratio) / virialRadius // which makes the energy −GM²/4
+	if b.HalfMassRadius != nil {
+		stretch = *b.HalfMassRadius / analysis.LagrangianRadii(p, [3]float64{}, 0.5)[0]
+	}
+	potential := totals.Potential
+	if b.blackHole() > 0 {
+		potential += b.feelBlackHole(p, totals.Potentials)
+	}
+	var kinetic twofold.Total
+	for i, m := range p.Mass {
+		kinetic.Add(m * vec.Dot(p.Vel.At(i), p.Vel.At(i)) / 2)
+	}
+	boost := math.Sqrt(-ratio * potential / stretch / kinetic.Value())
+	for i := range p.Mass {
+		p.Pos.Set(i, vec.Scale(stretch, p.Pos.At(i)))
+		p.Vel.Set(i, vec.Scale(boost, p.Vel.At(i)))
+	}
+	return virialRadius * stretch, nil
+}
+
+// feelBlackHole raises each speed in proportion to the local escape speed, and
+// returns the potential energy between the black hole and the stars.
+func (b *builder) feelBlackHole(p *nbody.Particles, potentials []float64) float64 {
+	var energy twofold.Total
+	for i, m := range p.Mass {
+		potential := -b.units.G * b.blackHole() / vec.Norm(p.Pos.At(i))
+		energy.Add(m * potential)
+		p.Vel.Set(i, vec.Scale(math.Sqrt(1+potential/potentials[i]), p.Vel.At(i)))
+	}
+	b.centre(p)
+	return energy.Value()
+}
+
+// split replaces the binaries' centres of mass by their members and adds the
+// black hole. ictable.Binaries as wide as hard are a few times harder than the stars' motions.
+func (b *builder) split(systems *nbody.Particles, masses []float64, hard float64) *nbody.Particles {
+	p, rng := nbody.NewParticles(0), b.stream("binaries")
+	for i, mass := range systems.Mass {
+		centre, velocity := systems.Pos.At(i), systems.Vel.At(i)
+		if i >= b.binaries {
+			p.Append(0, mass, centre, velocity)
+			continue
+		}
+		x, v := drawBinary(b.Binaries, rng, b.units.G*mass, hard)
+		for k, share := range []float64{-masses[2*i+1] / mass, masses[2*i] / mass} {
+			p.Append(0, masses[2*i+k], vec.Add(centre, vec.Scale(share, x)), vec.Add(velocity, vec.Scale(share, v)))
+		}
+	}
+	if b.blackHole() > 0 {
+		p.Append(0, b.blackHole(), [3]float64{}, [3]float64{})
+	}
+	return p
+}

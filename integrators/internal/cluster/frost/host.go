@@ -1,0 +1,187 @@
+package frost
+
+import (
+	"slices"
+
+	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
+	"github.com/firn-nbody/firn/internal/maths/xyz"
+)
+
+// A group is one point in its leader's slot. Its other members lie beyond the
+// innermost set, which ends where all the sets around it do, so that any level can
+// take them back.
+
+// regroupAndRate attends to the groups in s, whose bodies are all at t, and rates it.
+func (y *hierarchy) regroupAndRate(s span, t, h float64) span {
+	y.current = s
+	if y.groups.Len() > 0 && y.err == nil {
+		y.gather(func(slot int) bool { return y.groups.Grouped(y.index[slot]) })
+		y.err = y.groups.Advance(y.points, t)
+		y.review(t, h)
+	}
+	y.rate(y.current, h)
+
+	// A body two levels further down is looked at in every fourth step of its own.
+	rate, crowded := y.gradient[0], max(4/h, y.groups.CrowdedFrequency()/y.params.Eta)
+	y.gather(func(slot int) bool { return rate[slot] > crowded && !y.groups.Grouped(y.index[slot]) })
+	if y.review(t, h) {
+		y.rate(y.current, h)
+	}
+	if y.groups.Len() > 0 {
+		for slot := y.current.lo; slot < y.current.tracers; slot++ {
+			rate[slot] = max(rate[slot], 1/y.groups.Longest(y.index[slot]))
+		}
+	}
+	if y.few {
+		y.keepTogether(rate[y.current.lo:y.current.hi])
+	}
+	return y.current
+}
+
+// keepTogether limits the ratio of the steps of a few bodies, since a slow body's
+// kicks would step over a fast pair's pericentre. Where groups may form or part,
+// all share one step, so that no such kick is half done then.
+func (y *hierarchy) keepTogether(rates []float64) {
+	const spread = 8
+	least := slices.Max(rates)
+	if y.groups.Len() == 0 && least*y.params.Eta < y.groups.CrowdedFrequency()/4 {
+		least /= spread
+	}
+	for i := range rates {
+		rates[i] = max(rates[i], least)
+	}
+}
+
+// gather lists some of the current set in y.points.
+func (y *hierarchy) gather(wanted func(slot int) bool) {
+	y.points = y.points[:0]
+	for slot := y.current.lo; slot < y.current.hi; slot++ {
+		if wanted(slot) {
+			y.points = append(y.points, y.index[slot])
+		}
+	}
+}
+
+func (y *hierarchy) review(t, h float64) (changed bool) {
+	if len(y.points) == 0 || y.err != nil {
+		return false
+	}
+	y.ahead = y.ahead[:0]
+	for range y.points {
+		y.ahead = append(y.ahead, h)
+	}
+	if changed, y.err = y.groups.Review(y.points, y.ahead, t); changed && y.fourthOrder {
+		y.accelerate(y.current)
+	}
+	return changed
+}
+
+// watch looks for contacts in the step that the slow bodies are about to take.
+func (y *hierarchy) watch(slow, fast span, t, h float64) {
+	y.current, y.waiting = fast, append(y.waiting, waiting{slow, t})
+	for _, point := range y.index[slow.lo:slow.hi] {
+		if y.groups.Grouped(point) || y.groups.TouchingFrequency(point)*h < y.params.Eta {
+			y.groups.Foresee(point, t, h)
+		}
+	}
+	y.waiting = y.waiting[:len(y.waiting)-1]
+}
+
+// host implements groups.Host.
+type host hierarchy
+
+// lag returns how far a slot is behind t, the time of the current set.
+func (y *host) lag(slot int, t float64) float64 {
+	for _, slow := range y.waiting {
+		if slot < slow.hi {
+			return t - slow.time
+		}
+	}
+	return 0
+}
+
+// Locate moves a waiting body on a straight line. Such a body is far away, or it
+// would have come down to this level.
+func (y *host) Locate(point int32, t float64) groups.Motion {
+	slot := int(y.slots[point])
+	return groups.Motion{Pos: xyz.Of(y.pos.At(slot)), Vel: xyz.Of(y.vel.At(slot))}.After(y.lag(slot, t))
+}
+
+func (y *host) Nearby(point int32, t float64, reach groups.Reach, found []int32) []int32 {
+	own := y.Locate(point, t)
+	for _, slow := range y.waiting {
+		found = y.appendNear(found, slow.span, t-slow.time, own, reach)
+	}
+	return y.appendNear(found, y.current, 0, own, reach)
+}
+
+func (y *host) appendNear(found []int32, s span, lag float64, own groups.Motion, reach groups.Reach) []int32 {
+	lo, hi := s.lo, s.tracers
+	if reach.Tracers {
+		hi = s.hi
+	}
+	gm := y.gm[lo:hi]
+	px, py, pz := y.pos[0][lo:hi], y.pos[1][lo:hi], y.pos[2][lo:hi]
+	vx, vy, vz := y.vel[0][lo:hi], y.vel[1][lo:hi], y.vel[2][lo:hi]
+	for i := range gm {
+		dx, dy, dz := px[i]+lag*vx[i]-own.Pos.X, py[i]+lag*vy[i]-own.Pos.Y, pz[i]+lag*vz[i]-own.Pos.Z
+		ux, uy, uz := vx[i]-own.Vel.X, vy[i]-own.Vel.Y, vz[i]-own.Vel.Z
+		if reach.Includes(dx*dx+dy*dy+dz*dz, ux*ux+uy*uy+uz*uz, gm[i]) {
+			found = append(found, y.index[lo+i])
+		}
+	}
+	return found
+}
+
+func (y *host) Nudge(point int32, t float64, change groups.Motion) {
+	slot := int(y.slots[point])
+	change = change.After(-y.lag(slot, t))
+	pos, vel := change.Pos.Array(), change.Vel.Array()
+	for k := range 3 {
+		y.pos[k][slot], y.posCarry[k][slot] = add(y.pos[k][slot], y.posCarry[k][slot], pos[k])
+		y.vel[k][slot], y.velCarry[k][slot] = add(y.vel[k][slot], y.velCarry[k][slot], vel[k])
+	}
+}
+
+func (y *host) Holds(point int32) bool { return int(y.slots[point]) >= y.current.lo }
+
+// Halt has nothing to do, since the current set is in step.
+func (y *host) Halt([]int32, float64) {}
+
+func (y *host) Restart(placed []groups.Placement, _ float64) {
+	for _, p := range placed {
+		present, wanted := int(y.slots[p.Body]) < y.current.hi, y.groups.Leader(p.Body) == p.Body
+		if present && !wanted {
+			y.retire(p.Body)
+		} else if wanted && !present {
+			y.recall(p.Body)
+		}
+		slot := int(y.slots[p.Body])
+		y.gm[slot] = y.groups.GM(p.Body)
+		y.pos.Set(slot, p.Pos.Array())
+		y.vel.Set(slot, p.Vel.Array())
+		for k := range 3 {
+			y.posCarry[k][slot], y.velCarry[k][slot] = 0, 0
+		}
+	}
+}
+
+// retire moves a body out of the current set, keeping the tracers last.
+func (y *host) retire(body int32) {
+	if body < y.massive {
+		y.current.tracers--
+		y.swap(int(y.slots[body]), y.current.tracers)
+	}
+	y.current.hi--
+	y.swap(int(y.slots[body]), y.current.hi)
+}
+
+// recall undoes retire.
+func (y *host) recall(body int32) {
+	y.swap(int(y.slots[body]), y.current.hi)
+	y.current.hi++
+	if body < y.massive {
+		y.swap(int(y.slots[body]), y.current.tracers)
+		y.current.tracers++
+	}
+}

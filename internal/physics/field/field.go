@@ -1,0 +1,89 @@
+// Package field builds static external potentials from the [field] table. Each
+// force is written once, in Taylor arithmetic along the body's path, which
+// gives the time derivatives that high-order integrators need.
+package field
+
+import (
+	"slices"
+	"sync"
+
+	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/nbody"
+)
+
+// terms is the most Taylor coefficients that an integrator asks for.
+const terms = 4
+
+// galaxy is a sum of potentials centred on the origin.
+type galaxy []potential
+
+func (g galaxy) Potential(pos [3]float64) (total float64) {
+	for _, part := range g {
+		total += part.at(pos[0]*pos[0]+pos[1]*pos[1], pos[2]*pos[2])
+	}
+	return total
+}
+
+func (g galaxy) Acceleration(path, acc [][3]float64) {
+	x, y, z := component(path, 0), component(path, 1), component(path, 2)
+	planar2, z2 := x.times(x).plus(y.times(y)), z.times(z)
+	var planar, vertical series
+	for _, part := range g {
+		inPlane, across := part.pull(planar2, z2)
+		planar, vertical = planar.plus(inPlane), vertical.plus(across)
+	}
+	store(acc, 0, x.times(planar).scaled(-1))
+	store(acc, 1, y.times(planar).scaled(-1))
+	store(acc, 2, z.times(vertical).scaled(-1))
+}
+
+func component(path [][3]float64, axis int) series {
+	var c [terms]float64
+	for k := range path {
+		c[k] = path[k][axis]
+	}
+	return series{c[0], c[1], c[2], c[3]}
+}
+
+func store(acc [][3]float64, axis int, s series) {
+	c := [terms]float64{s.c0, s.c1, s.c2, s.c3}
+	for k := range acc {
+		acc[k][axis] = c[k]
+	}
+}
+
+// Sum returns the sum of the fields that are not nil, or nil when there is none.
+func Sum(fields ...nbody.Field) nbody.Field {
+	present := slices.DeleteFunc(slices.Clone(fields), func(f nbody.Field) bool { return f == nil })
+	switch len(present) {
+	case 0:
+		return nil
+	case 1:
+		return present[0]
+	}
+	return &sum{fields: present, scratch: sync.Pool{New: func() any { return new([terms][3]float64) }}}
+}
+
+type sum struct {
+	fields  []nbody.Field
+	scratch sync.Pool // what is passed through an interface cannot stay on the stack
+}
+
+func (s *sum) Potential(pos [3]float64) (total float64) {
+	for _, f := range s.fields {
+		total += f.Potential(pos)
+	}
+	return total
+}
+
+func (s *sum) Acceleration(path, acc [][3]float64) {
+	part := s.scratch.Get().(*[terms][3]float64)
+	defer s.scratch.Put(part)
+	clear(acc)
+	for _, f := range s.fields {
+		f.Acceleration(path, part[:len(acc)])
+		for k := range acc {
+			acc[k] = vec.Add(acc[k], part[k])
+		}
+	}
+}

@@ -1,0 +1,131 @@
+package engine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+
+	"github.com/firn-nbody/firn/cpu"
+	"github.com/firn-nbody/firn/ic"
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/contracts/opaque"
+	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/run/config"
+	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots"
+)
+
+// InitialConditions builds the bodies that [ic] describes. It fills in the
+// configuration's start time and units, which a snapshot may supply.
+func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot, error) {
+	initial := &snapshots.Snapshot{}
+	var err error
+	switch cfg.IC.Model {
+	case config.FileModel:
+		initial, err = readFile(cfg)
+	case config.BodiesModel:
+		initial.Particles, err = listedBodies(cfg)
+	default:
+		initial.Particles, err = generate(cfg, env.Backend)
+	}
+	if err == nil {
+		err = placeOnOrbit(cfg, env, initial.Particles)
+	}
+	if err != nil {
+		return nil, cfg.Locate(err)
+	}
+	cfg.Time.Start = cmp.Or(cfg.Time.Start, new(initial.Time))
+	initial.Time, initial.Units = *cfg.Time.Start, cfg.UnitSystem()
+	return initial, nil
+}
+
+func readFile(cfg *config.Config) (*snapshots.Snapshot, error) {
+	snapshot, err := snapshots.Read(*cfg.IC.Path)
+	if err != nil {
+		return nil, setting.Bad("ic.path", "cannot be read: %v", err)
+	}
+	snapshot.Extra = nil
+	snapshot.Warnings = append(snapshot.Warnings, restartSlips(cfg, snapshot)...)
+	own := snapshot.Units
+	if _, err := nbody.UnitsNamed(own.Name); err != nil {
+		if own.Name != "" {
+			snapshot.Warnings = append(snapshot.Warnings, fmt.Sprintf(
+				"%s has units of its own, but its numbers are used as they are; firn convert IN OUT --to %s rescales them",
+				*cfg.IC.Path, cfg.Units.System))
+		}
+		return snapshot, nil
+	}
+	if cfg.Given("units.system") && own.Name != cfg.Units.System {
+		return nil, setting.Bad("units.system", "is %s, but %s is in %s units; change the key, or rescale with firn convert IN OUT --to %[1]s",
+			cfg.Units.System, *cfg.IC.Path, own.Name)
+	}
+	if cfg.Units.System = own.Name; cfg.Units.G == nil && own.G > 0 {
+		cfg.Units.G = &own.G
+	}
+	return snapshot, nil
+}
+
+// restartSlips warns of keys that suit a new model but not a snapshot from mid-run.
+func restartSlips(cfg *config.Config, s *snapshots.Snapshot) (warnings []string) {
+	if cfg.Time.Start == nil && s.Time > 0 && cfg.Time.End < s.Time {
+		warnings = append(warnings, fmt.Sprintf("the run goes BACKWARDS, from the file's time %.9g to time.end = %.9g; "+
+			"time.end is a time and not a duration, and time.start sets another start", s.Time, cfg.Time.End))
+	}
+	if cfg.Field != nil && cfg.Field.Orbit != nil {
+		scales := (&method.Setup{Particles: s.Particles}).Scales()
+		if distance := vec.Norm(scales.Centre); distance > scales.Radius {
+			warnings = append(warnings, fmt.Sprintf("field.orbit is ADDED to bodies that already lie %.6g from the origin; "+
+				"leave it out if the file's bodies are on their orbit", distance))
+		}
+	}
+	return warnings
+}
+
+func generate(cfg *config.Config, sums backend.Backend) (*nbody.Particles, error) {
+	units := cfg.UnitSystem()
+	n, err := opaque.Unwrap(ic.Generator()).Count(&cfg.IC.Config, units)
+	if err != nil {
+		return nil, err
+	}
+	if err := checkSize(cfg, n); err != nil {
+		return nil, err
+	}
+	// Scaling a model takes one potential sum. While the host can afford it, a
+	// seed gives the same bits on every back end.
+	if n <= 1<<17 {
+		host, err := opaque.Unwrapped(cpu.Open(cpu.Options{Threads: sums.Describe().Threads, ISA: cfg.Hardware.ISA}))
+		if err != nil {
+			return nil, err
+		}
+		defer host.Close()
+		sums = host
+	}
+	return opaque.Unwrap(ic.Generator()).Generate(&cfg.IC.Config, units, sums)
+}
+
+func placeOnOrbit(cfg *config.Config, env Environment, p *nbody.Particles) error {
+	if cfg.Field == nil || cfg.Field.Orbit == nil {
+		return nil
+	}
+	external, err := env.field(cfg)
+	if err != nil {
+		return err
+	}
+	x, v, err := cfg.Field.Orbit.Start(external)
+	particles.Shift(p, x, v)
+	return err
+}
+
+// checkField refuses a body at a singular point of the external field, which may be nil.
+func checkField(p *nbody.Particles, external nbody.Field) error {
+	for i := 0; external != nil && i < p.Len(); i++ {
+		if potential := external.Potential(p.Pos.At(i)); math.IsNaN(potential) || math.IsInf(potential, 0) {
+			return fmt.Errorf("the body with ID %d is at %v, where the external field is infinite; "+
+				"move it, set field.orbit, or use a field with a scale_radius", p.ID[i], p.Pos.At(i))
+		}
+	}
+	return nil
+}
