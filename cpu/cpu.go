@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/isa"
 	"github.com/firn-nbody/firn/internal/contracts/opaque"
 )
 
@@ -39,9 +40,9 @@ func newHost(options Options) (*host, error) {
 	if options.Threads == 0 {
 		options.Threads = runtime.GOMAXPROCS(0)
 	}
-	for _, isa := range instructionSets() {
-		if options.ISA == "" || options.ISA == "auto" || options.ISA == isa.name {
-			b := &host{pool: newPool(options.Threads), isa: isa}
+	for _, set := range instructionSets() {
+		if options.ISA == "" || options.ISA == "auto" || options.ISA == set.name {
+			b := &host{pool: newPool(options.Threads), isa: set}
 			b.sum.init(b)
 			return b, nil
 		}
@@ -50,13 +51,7 @@ func newHost(options Options) (*host, error) {
 }
 
 // InstructionSets names those that this machine can run, best first.
-func InstructionSets() []string {
-	var names []string
-	for _, isa := range instructionSets() {
-		names = append(names, isa.name)
-	}
-	return names
-}
+func InstructionSets() []string { return isa.Available() }
 
 // Describe implements backend.Backend.
 func (b *host) Describe() backend.Description {

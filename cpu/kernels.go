@@ -1,9 +1,11 @@
 package cpu
 
 import (
+	"slices"
 	"unsafe"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/isa"
 )
 
 type vec4 = backend.Vec4
@@ -62,7 +64,10 @@ type instructionSet struct {
 	prefetch           func(list *int32, lines int)
 }
 
-func instructionSets() []*instructionSet { return append(vectorSets(), plainGo()) }
+// instructionSets returns those that this machine can run, best first.
+func instructionSets() []*instructionSet {
+	return slices.DeleteFunc(append(vectorSets(), plainGo()), func(set *instructionSet) bool { return !slices.Contains(isa.Available(), set.name) })
+}
 
 // grow returns a slice of n items that starts on a cache line, reusing buffer if
 // it is large enough. The contents are not kept.

@@ -1,25 +1,19 @@
 package cpu
 
-import "golang.org/x/sys/cpu"
+import "github.com/firn-nbody/firn/internal/contracts/isa"
 
 func vectorSets() []*instructionSet {
-	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
-		return nil
-	}
 	predict := [...]predictKernel{2: predict2AVX2, predict3AVX2, predict4AVX2}
 	avx2 := &instructionSet{
-		name: "avx2", lanes: 4, singleLanes: 8,
+		name: isa.AVX2, lanes: 4, singleLanes: 8,
 		mutual:  [...]mutualKernel{accelerationAVX2, potentialAVX2, gradientAVX2, stepRateAVX2},
 		predict: predict, prefetch: prefetchAVX2, pack: packAVX2, packSingle: packSingleAVX2,
 		all:     [...]allKernel{2: all2AVX2, all3AVX2, all4AVX2},
 		distant: distantAVX2, distantSingle: distantSingleAVX2,
 		listed: [...]listedKernel{2: listed2AVX2, 4: listed4AVX2, 6: listed6AVX2},
 	}
-	if !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL {
-		return []*instructionSet{avx2}
-	}
 	return []*instructionSet{{
-		name: "avx512", lanes: 8, singleLanes: 16,
+		name: isa.AVX512, lanes: 8, singleLanes: 16,
 		mutual:  [...]mutualKernel{accelerationAVX512, potentialAVX512, gradientAVX512, stepRateAVX512},
 		predict: predict, prefetch: prefetchAVX2, pack: packAVX512, packSingle: packSingleAVX512,
 		all:     [...]allKernel{2: all2AVX512, all3AVX512, all4AVX512},

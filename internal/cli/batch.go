@@ -25,8 +25,8 @@ type batchFlags struct {
 	force, list, count, gather bool
 }
 
-// Batch runs an ensemble.
-func (commands) Batch() *cobra.Command {
+// batchCommand runs an ensemble.
+func batchCommand() *cobra.Command {
 	var f batchFlags
 	command := &cobra.Command{
 		Use:   "batch CONFIG",

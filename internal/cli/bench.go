@@ -20,8 +20,8 @@ const (
 	timePerKernel  = 150 * time.Millisecond
 )
 
-// Bench times the kernels, or whole runs.
-func (commands) Bench() *cobra.Command {
+// benchCommand times the kernels, or whole runs.
+func benchCommand() *cobra.Command {
 	var options hardware.Options
 	var sets []string
 	var n int

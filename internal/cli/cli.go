@@ -1,9 +1,6 @@
 // Package cli is the command line.
 //
-// To add a command, give commands a method that returns it, in a file of its own:
-//
-//	func (commands) Convert() *cobra.Command
-//
+// Each command has a file of its own and a place in the list of commands.
 // It writes to the command's OutOrStdout and ErrOrStderr. An error from RunE
 // gives exit status 2 if it is wrapped by run.BadInput, 3 if it is a
 // *run.Stopped, and otherwise 1.
@@ -15,7 +12,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
 	"runtime"
 
 	"github.com/spf13/cobra"
@@ -31,8 +27,13 @@ const (
 	exitStopped
 )
 
-// commands has one exported method for each command.
-type commands struct{}
+func commands() []*cobra.Command {
+	return []*cobra.Command{
+		batchCommand(), benchCommand(), compareCommand(), convertCommand(), devicesCommand(),
+		fitCommand(), icCommand(), initCommand(), methodsCommand(), reportCommand(),
+		resumeCommand(), runCommand(), versionCommand(),
+	}
+}
 
 // Execute runs one command line and returns its exit status.
 func Execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
@@ -79,14 +80,12 @@ func newRoot() *cobra.Command {
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	for _, constructor := range reflect.ValueOf(commands{}).Methods() {
-		root.AddCommand(constructor.Interface().(func() *cobra.Command)())
-	}
+	root.AddCommand(commands()...)
 	return root
 }
 
-// Version prints the version.
-func (commands) Version() *cobra.Command {
+// versionCommand prints the version.
+func versionCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "version",
 		Short: "Print the version",

@@ -23,8 +23,8 @@ type compareFlags struct {
 	force bool
 }
 
-// Compare sets the errors of several methods against their cost.
-func (commands) Compare() *cobra.Command {
+// compareCommand sets the errors of several methods against their cost.
+func compareCommand() *cobra.Command {
 	var f compareFlags
 	command := &cobra.Command{
 		Use:   "compare CONFIG",

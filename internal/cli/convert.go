@@ -23,8 +23,8 @@ type conversion struct {
 	scaled   bool // whether the flags give the scale, or convert has found it
 }
 
-// Convert rewrites a particle file.
-func (commands) Convert() *cobra.Command {
+// convertCommand rewrites a particle file.
+func convertCommand() *cobra.Command {
 	var c conversion
 	command := &cobra.Command{
 		Use:   "convert IN OUT",

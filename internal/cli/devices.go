@@ -20,8 +20,8 @@ import (
 // The CPU repeats every sum of the check, which bounds its size.
 const maxCheckStars = 1 << 17
 
-// Devices lists the hardware, and checks the GPUs.
-func (commands) Devices() *cobra.Command {
+// devicesCommand lists the hardware, and checks the GPUs.
+func devicesCommand() *cobra.Command {
 	var check bool
 	var n int
 	command := &cobra.Command{

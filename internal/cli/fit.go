@@ -23,8 +23,8 @@ type fitFlags struct {
 	force, quiet bool
 }
 
-// Fit fits planets to observed transit times.
-func (commands) Fit() *cobra.Command {
+// fitCommand fits planets to observed transit times.
+func fitCommand() *cobra.Command {
 	var f fitFlags
 	command := &cobra.Command{
 		Use:   "fit CONFIG OBSERVATIONS",

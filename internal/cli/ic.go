@@ -15,8 +15,8 @@ import (
 	"github.com/firn-nbody/firn/snapshots"
 )
 
-// IC writes initial conditions.
-func (commands) IC() *cobra.Command {
+// icCommand writes initial conditions.
+func icCommand() *cobra.Command {
 	var sets []string
 	var out string
 	command := &cobra.Command{

@@ -13,8 +13,8 @@ import (
 	"github.com/firn-nbody/firn/internal/run"
 )
 
-// Init prints an example.
-func (commands) Init() *cobra.Command {
+// initCommand prints an example.
+func initCommand() *cobra.Command {
 	var list bool
 	names := configs.Names()
 	command := &cobra.Command{

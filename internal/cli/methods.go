@@ -13,8 +13,8 @@ import (
 	"github.com/firn-nbody/firn/internal/run/config"
 )
 
-// Methods lists the method table.
-func (commands) Methods() *cobra.Command {
+// methodsCommand lists the method table.
+func methodsCommand() *cobra.Command {
 	var asJSON bool
 	command := &cobra.Command{
 		Use:   "methods",

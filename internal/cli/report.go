@@ -12,8 +12,8 @@ import (
 	"github.com/firn-nbody/firn/internal/run/report"
 )
 
-// Report writes a run's page, and its figures on request.
-func (commands) Report() *cobra.Command {
+// reportCommand writes a run's page, and its figures on request.
+func reportCommand() *cobra.Command {
 	var formats []string
 	command := &cobra.Command{
 		Use:     "report DIR",

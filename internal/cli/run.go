@@ -74,8 +74,8 @@ func completeConfig(_ *cobra.Command, args []string, _ string) ([]string, cobra.
 	return []string{"toml"}, cobra.ShellCompDirectiveFilterFileExt
 }
 
-// Run starts a run.
-func (commands) Run() *cobra.Command {
+// runCommand starts a run.
+func runCommand() *cobra.Command {
 	var flags runFlags
 	var out string
 	var force, carryOn bool
@@ -116,8 +116,8 @@ func (commands) Run() *cobra.Command {
 	return command
 }
 
-// Resume continues a run.
-func (commands) Resume() *cobra.Command {
+// resumeCommand continues a run.
+func resumeCommand() *cobra.Command {
 	var flags runFlags
 	command := &cobra.Command{
 		Use:               "resume DIR",

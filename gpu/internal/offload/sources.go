@@ -16,8 +16,7 @@ type sources struct {
 	softening2 float64
 	mixed      bool
 
-	dirty    []int32 // stars edited since the last upload
-	isDirty  []bool
+	changed  backend.ChangedStars // since the last upload
 	replicas map[*device]*replica
 	job      seriesJob
 }
@@ -43,10 +42,7 @@ func (b *Backend) Load(tracks *backend.Tracks, softening float64, precision back
 	}
 	s := &sources{
 		Sources: host, gpu: b, tracks: tracks, softening2: softening * softening, mixed: precision == backend.Mixed,
-		dirty: make([]int32, tracks.Len()), isDirty: make([]bool, tracks.Len()), replicas: map[*device]*replica{},
-	}
-	for i := range s.dirty {
-		s.dirty[i], s.isDirty[i] = int32(i), true
+		changed: backend.AllChanged(tracks.Len()), replicas: map[*device]*replica{},
 	}
 	for _, d := range b.devices {
 		s.replicas[d] = &replica{}
@@ -72,21 +68,16 @@ func (s *sources) release() {
 // Changed only takes note: many block steps may pass before the next launch.
 func (s *sources) Changed(stars []int32) {
 	s.Sources.Changed(stars)
-	for _, star := range stars {
-		if !s.isDirty[star] {
-			s.isDirty[star], s.dirty = true, append(s.dirty, star)
-		}
-	}
+	s.changed.Add(stars)
 }
 
 // flush queues the edited tracks on every device.
 func (s *sources) flush() error {
-	for len(s.dirty) > 0 {
-		rest := max(0, len(s.dirty)-s.gpu.limits.updates)
-		if err := s.send(s.dirty[rest:]); err != nil {
+	for s.changed.Len() > 0 {
+		if err := s.send(s.changed.Take(s.gpu.limits.updates)); err != nil {
 			return err
 		}
-		if s.dirty = s.dirty[:rest]; rest > 0 {
+		if s.changed.Len() > 0 {
 			if err := s.gpu.wait(); err != nil { // the staging memory is about to be reused
 				return err
 			}
@@ -105,7 +96,6 @@ func (s *sources) send(stars []int32) error {
 	series := view[backend.Vec4](memory[:seriesBytes])
 	for k, star := range stars {
 		copy(series[k*terms:], s.tracks.Of(star))
-		s.isDirty[star] = false
 	}
 	copy(view[int32](memory[seriesBytes:]), stars)
 	for _, d := range s.gpu.devices {

@@ -129,3 +129,6 @@ func (in *integrator) Sync(c *state.Codec) {
 	}
 	in.Integrator.Sync(c)
 }
+
+// CannotRestart implements method.Unbroken.
+func (*integrator) CannotRestart() {}

@@ -19,12 +19,16 @@ type Backend interface {
 	// may move tracks.Series, so no view of it may be kept across them.
 	Load(tracks *Tracks, softening float64, precision Precision) (Sources, error)
 
-	// Each runs task over [0, n) on the host's cores, in ranges of about grain
-	// items. With n ≤ grain it stays on the calling goroutine. A task must not
-	// call the back end.
-	Each(n, grain int, task Task)
+	Pool
 
 	Close() error
+}
+
+// Pool runs loops on the host's cores. Code that needs no pair sums takes only this.
+type Pool interface {
+	// Each runs task over [0, n), in ranges of about grain items. With n ≤ grain it
+	// stays on the calling goroutine. A task must not call the back end.
+	Each(n, grain int, task Task)
 }
 
 // Description identifies a back end.

@@ -51,8 +51,8 @@ func (f *Failure) Error() string {
 }
 
 // Contact is returned by Advance when two bodies touch, at a Time not beyond the
-// one asked for. StateAt(Time) is ready; the integrator cannot go further, and
-// the run goes on with a new one after the merger.
+// one asked for. StateAt(Time) is ready; the integrator cannot go further until
+// an edit has merged them.
 type Contact struct {
 	Time   float64
 	Bodies [2]int // indices into Setup.Particles

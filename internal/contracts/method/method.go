@@ -31,13 +31,14 @@ type Method struct {
 	// `toml:"integrator"` above all, and a table that may be absent is a pointer.
 	// Every key has a `doc:"..."` tag, and a `unit:"..."` tag where it has a
 	// dimension. Keys with `unit:"time"` reach New in natural time units.
+	// Error control scales the keys with a `step` tag: "proportional", "power of two" or "tolerance".
 	// Keys with `path:"file"` reach New resolved against the configuration's folder.
 	Options func() any
 
 	// New checks the setup and returns an integrator at its start. It does no
 	// pair sums, because a resumed run calls it too and then loads the state.
 	// Its errors are the user's input errors, and a *setting.Error where a key is at fault.
-	// It writes defaults that depend on the bodies back into setup.Options.
+	// It writes the defaults that depend on the bodies into setup.Options, which is its own copy.
 	New func(setup Setup) (Integrator, error)
 }
 
@@ -55,6 +56,7 @@ type Features struct {
 	Mixed      bool // gravity.precision = "mixed"
 	Field      bool // external fields
 	Collisions bool // Setup.Radii
+	Edits      bool // its integrators are Editors
 	Backends   bool // its sums go through Setup.Backend, so GPUs and ranks help
 }
 

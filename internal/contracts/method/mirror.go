@@ -4,28 +4,37 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
 
 // Reversible lets a constructor that only integrates forwards run backwards too.
 // Gravity in a static field is symmetric under t → −t, v → −v, so the integrator
-// follows the mirrored orbit. Of the optional interfaces, Grouper, Recorder and
-// Counter are passed on.
+// follows the mirrored orbit. It refuses an Unbroken integrator, whose derivatives
+// and forces it could not mirror, and passes on every other optional interface.
 func Reversible(forwards func(Setup) (Integrator, error)) func(Setup) (Integrator, error) {
 	return func(setup Setup) (Integrator, error) {
 		if setup.Span >= 0 {
 			return forwards(setup)
 		}
-		setup.Particles = setup.Particles.Clone()
-		negate(setup.Particles.Vel)
-		setup.Start, setup.Span = -setup.Start, -setup.Span
-		inner, err := forwards(setup)
+		inner, err := forwards(mirrorSetup(setup))
 		if err != nil {
 			return nil, err
 		}
+		if _, unbroken := inner.(Unbroken); unbroken {
+			return nil, errors.New("the method cannot run backwards in time with these settings")
+		}
 		return mirror{inner}, nil
 	}
+}
+
+func mirrorSetup(setup Setup) Setup {
+	setup.Particles = setup.Particles.Clone()
+	negate(setup.Particles.Vel)
+	setup.Start, setup.Span = -setup.Start, -setup.Span
+	return setup
 }
 
 type mirror struct{ Integrator }
@@ -83,6 +92,15 @@ func (m mirror) Counts() map[string]int64 {
 		return inner.Counts()
 	}
 	return nil
+}
+
+func (m mirror) Edit(edit *Edit) error {
+	mirrored := *edit
+	mirrored.Time, mirrored.Setup, mirrored.Changes = -edit.Time, mirrorSetup(edit.Setup), slices.Clone(edit.Changes)
+	for i := range mirrored.Changes {
+		mirrored.Changes[i].Vel = vec.Scale(-1, mirrored.Changes[i].Vel)
+	}
+	return mirrorTime(m.Integrator.(Editor).Edit(&mirrored))
 }
 
 func (m mirror) Close() error {

@@ -5,9 +5,6 @@ import (
 	"slices"
 )
 
-// MaxSteps keeps a count of steps exact as a float.
-const MaxSteps = 1e15
-
 // Scales are typical sizes of a system, for defaults that must hold in any units.
 // They come from medians, so escapers and hard binaries do not sway them.
 type Scales struct {

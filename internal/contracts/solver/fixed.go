@@ -1,9 +1,9 @@
 package solver
 
 import (
-	"math"
 	"slices"
 
+	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/maths/vec"
 )
@@ -24,7 +24,7 @@ type Work struct{ Evaluations, Iterations, LinearSolves int64 }
 // Fixed is the Solver that applies a Map with a constant step. Its dense output is
 // a shorter step of a copy, so that it has the full order of the method.
 type Fixed struct {
-	start, h   float64
+	clock      method.Clock
 	newMap     func() Map
 	main, side Map
 	spare      []float64
@@ -42,23 +42,21 @@ type fixedOrbit struct {
 func NewFixed(problem Problem, step float64, newMap func() Map) *Fixed {
 	vector := func() []float64 { return make([]float64, len(problem.Y)) }
 	return &Fixed{
-		start: problem.Start, h: problem.Directed(step), newMap: newMap, main: newMap(), spare: vector(),
+		clock: method.Clock{Start: problem.Start, Step: problem.Directed(step)}, newMap: newMap, main: newMap(), spare: vector(),
 		orbit: fixedOrbit{Y: slices.Clone(problem.Y), Lost: vector(), Before: vector(), LostBefore: vector()},
 	}
 }
 
-func (f *Fixed) time(steps int64) float64 { return f.start + float64(float64(steps)*f.h) }
-
 // Step implements Solver.
 func (f *Fixed) Step() error {
 	o := &f.orbit
-	t := f.time(o.Steps)
-	if f.time(o.Steps+1) == t {
+	t := f.clock.Time(o.Steps)
+	if f.clock.Time(o.Steps+1) == t {
 		return ErrCollapsed
 	}
 	copy(o.Before, o.Y)
 	copy(o.LostBefore, o.Lost)
-	work, err := apply(f.main, t, f.h, o.Steps > 0, o.Y, o.Lost)
+	work, err := apply(f.main, t, f.clock.Step, o.Steps > 0, o.Y, o.Lost)
 	if err != nil {
 		copy(o.Y, o.Before)
 		return err
@@ -80,7 +78,7 @@ func apply(m Map, t, h float64, follows bool, y, lost []float64) (Work, error) {
 
 // Interval implements Dense.
 func (f *Fixed) Interval() (from, to float64) {
-	return f.time(max(f.orbit.Steps-1, 0)), f.time(f.orbit.Steps)
+	return f.clock.Time(max(f.orbit.Steps-1, 0)), f.clock.Time(f.orbit.Steps)
 }
 
 // At implements Dense.
@@ -99,7 +97,7 @@ func (f *Fixed) At(t float64, y []float64) error {
 	}
 	copy(f.spare, f.orbit.LostBefore)
 	// The state belongs to the exact multiple of the step, not to the rounded time.
-	remainder := math.FMA(-float64(f.orbit.Steps-1), f.h, t-f.start)
+	remainder := f.clock.Since(f.orbit.Steps-1, t)
 	_, err := apply(f.side, from, remainder, false, y, f.spare)
 	return err
 }

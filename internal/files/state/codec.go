@@ -74,10 +74,11 @@ func (c *Codec) Within(name string) *Codec {
 	return &Codec{prefix: c.prefix + name + "/", store: c.store}
 }
 
-// Has reports whether a loader holds the record, which a newer version may have added.
-func (c *Codec) Has(name string) bool {
+// Holds reports whether a record that a later version added is to be synchronised:
+// always when saving, and when loading if the saved state has it.
+func (c *Codec) Holds(name string) bool {
 	_, ok := c.records[c.prefix+name]
-	return ok
+	return ok || !c.Loading()
 }
 
 // Layouts returns a line for each record that a writer has saved, with its name and its layout.
@@ -93,7 +94,7 @@ func (c *Codec) Sync(name string, pointer any) {
 // SyncAs is Sync in the layout of Record, which is the variable's type with a frozen
 // record type in the place of each struct. Only the record's fields are saved, in the
 // record's order, so the live struct is free to change. Further state goes into a
-// record with a new name, which a loader looks for with Has.
+// record with a new name, which a loader looks for with Holds.
 func SyncAs[Record any](c *Codec, name string, pointer any) {
 	c.syncAs(reflect.TypeFor[Record](), name, pointer)
 }

@@ -105,7 +105,7 @@ func TestTheFormatCanGrow(t *testing.T) {
 	type spinRecord struct{ Spin float64 }
 	syncLater := func(c *Codec, stars *[]laterStar) {
 		SyncAs[[]renamedRecord](c, "stars", stars)
-		if !c.Loading() || c.Has("spins") {
+		if c.Holds("spins") {
 			SyncAs[[]spinRecord](c, "spins", stars)
 		}
 	}

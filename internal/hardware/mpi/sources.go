@@ -17,8 +17,7 @@ type sources struct {
 	id      int64
 	home    []vec4 // the caller's memory, while the tracks are in the window
 
-	dirty   []int32 // stars edited since the other ranks last heard
-	isDirty []bool
+	changed backend.ChangedStars // since the other ranks last heard
 
 	// The batch under way. The slices are views of the message.
 	batch seriesOrder
@@ -33,10 +32,7 @@ func (b *Backend) Load(tracks *backend.Tracks, softening float64, precision back
 		return b.Backend.Load(tracks, softening, precision)
 	}
 	b.loads++
-	s := &sources{holder: holder{tracks: tracks}, backend: b, id: b.loads, dirty: make([]int32, n), isDirty: make([]bool, n)}
-	for star := range s.dirty {
-		s.dirty[star], s.isDirty[star] = int32(star), true
-	}
+	s := &sources{holder: holder{tracks: tracks}, backend: b, id: b.loads, changed: backend.AllChanged(n)}
 	b.command(order{op: opLoad, id: s.id, load: loadOrder{n, tracks.Terms, tracks.Massive, softening, precision == backend.Mixed, b.alike()}})
 	s.attach(b.comm, &b.order.load, b.ranks[0].Threads)
 	s.moveIn()
@@ -77,11 +73,7 @@ func (s *sources) Close() error {
 func (s *sources) Changed(stars []int32) {
 	s.backend.settle()
 	s.own.Changed(stars)
-	for _, star := range stars {
-		if !s.isDirty[star] {
-			s.isDirty[star], s.dirty = true, append(s.dirty, star)
-		}
-	}
+	s.changed.Add(stars)
 }
 
 func (s *sources) Neighbours(t float64, stars []int32, lists [][]int32, terms int, out []vec4) error {
@@ -137,7 +129,7 @@ func (b *Backend) settle() {
 func (s *sources) send(batch seriesOrder, stars []int32, reach []backend.Reach) {
 	s.backend.settle()
 	s.moveIn()
-	for len(s.dirty) > maxChanges {
+	for s.changed.Len() > maxChanges {
 		s.backend.command(order{op: opUpdate, id: s.id, number: maxChanges})
 		s.packChanges(maxChanges, 0)
 		s.comm.broadcast(s.message)
@@ -145,25 +137,24 @@ func (s *sources) send(batch seriesOrder, stars []int32, reach []backend.Reach) 
 	if s.claimed != nil {
 		s.claimed.Store(0)
 	}
-	s.backend.command(order{op: opSeries, id: s.id, number: int64(len(s.dirty)), series: batch})
-	words := s.packChanges(len(s.dirty), batch.words())
+	s.backend.command(order{op: opSeries, id: s.id, number: int64(s.changed.Len()), series: batch})
+	words := s.packChanges(s.changed.Len(), batch.words())
 	s.batch, s.stars, s.reach = batch, take[int32](&words, len(stars)), take[backend.Reach](&words, len(reach))
 	copy(s.stars, stars)
 	copy(s.reach, reach)
 	s.comm.broadcast(s.message)
 }
 
-// packChanges begins a message with some of the dirty stars, and returns room for more words.
+// packChanges begins a message with some of the changed stars, and returns room for more words.
 func (s *sources) packChanges(changed, more int) []word {
 	s.message = s.message[:0]
 	words := extend[word](&s.message, s.changeWords(changed)+more)
-	stars := s.dirty[len(s.dirty)-changed:]
-	s.dirty = s.dirty[:len(s.dirty)-changed]
+	stars := s.changed.Take(changed)
 	copy(take[int32](&words, changed), stars)
+	if s.window != nil {
+		return words
+	}
 	for _, star := range stars {
-		if s.isDirty[star] = false; s.window != nil {
-			continue
-		}
 		track := s.tracks.Of(star)
 		for term := range scalarTerms {
 			*(*vec4)(words), words = track[term], words[4:]

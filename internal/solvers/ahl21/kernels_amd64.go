@@ -1,16 +1,16 @@
 package ahl21
 
-import "golang.org/x/sys/cpu"
+import "github.com/firn-nbody/firn/internal/contracts/isa"
 
-// kernelsFor returns the widest kernels that both isa and this machine allow.
-func kernelsFor(isa string) kernels {
-	switch {
-	case isa == "go" || !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
-		return plainKernels()
-	case isa == "avx2" || !cpu.X86.HasAVX512F || !cpu.X86.HasAVX512DQ || !cpu.X86.HasAVX512VL:
+// kernelsFor returns the kernels of an instruction set that this machine can run.
+func kernelsFor(set string) kernels {
+	switch set {
+	case isa.AVX512:
+		return vectorKernels(pairAVX512, kickAVX512, driftAVX512)
+	case isa.AVX2:
 		return vectorKernels(pairAVX2, kickAVX2, driftAVX2)
 	}
-	return vectorKernels(pairAVX512, kickAVX512, driftAVX512)
+	return plainKernels()
 }
 
 func vectorKernels(pair, kick func(e, fromI, fromJ, toI, toJ *float64, blocks int), drift func(*float64, int, float64)) kernels {

@@ -197,3 +197,6 @@ func (in *integrator) AnnotationsAt(t float64) ([]method.Array, error) {
 	}
 	return []method.Array{{Name: "jacobian", Shape: []int{n, n}, Data: data}}, nil
 }
+
+// CannotRestart implements method.Unbroken.
+func (*integrator) CannotRestart() {}

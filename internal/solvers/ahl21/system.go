@@ -4,8 +4,10 @@
 package ahl21
 
 import (
+	"cmp"
 	"slices"
 
+	"github.com/firn-nbody/firn/internal/contracts/isa"
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -54,7 +56,7 @@ type System struct {
 // NewSystem returns the system at its start.
 func NewSystem(m Model) *System {
 	p := m.Particles
-	s := &System{g: m.G, kernels: kernelsFor(m.ISA), bodies: make([]body, p.Len())}
+	s := &System{g: m.G, kernels: kernelsFor(cmp.Or(m.ISA, isa.Best())), bodies: make([]body, p.Len())}
 	for i, mass := range p.Mass {
 		s.gm = append(s.gm, m.G*mass)
 		for k := range 3 {

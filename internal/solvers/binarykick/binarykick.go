@@ -12,7 +12,7 @@ import (
 
 // Keys are the keys of [integrator] that both maps have.
 type Keys struct {
-	Step        float64   `toml:"step" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
+	Step        float64   `toml:"step" step:"proportional" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
 	KeplerPairs string    `toml:"kepler_pairs" doc:"The pairs solved as Kepler problems: all, central (those of the heaviest body) or none."`
 	ExtraPairs  [][]int64 `toml:"extra_pairs" doc:"Further pairs to solve, as [[ID, ID], ...], such as a planet and its moon."`
 }

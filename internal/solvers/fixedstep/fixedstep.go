@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"time"
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
@@ -36,7 +35,7 @@ type Map interface {
 type Driver struct {
 	orbit, copy Map
 	newMap      func() Map
-	start, h    float64
+	clock       method.Clock
 	steps       int64
 	batch       int64 // steps between looks at the clock and the state
 	scratch     *nbody.Particles
@@ -49,9 +48,9 @@ func New(setup method.Setup, step *float64, fraction float64, newMap func() Map)
 	if err := ResolveStep(&setup, step, fraction); err != nil {
 		return nil, err
 	}
-	d := &Driver{orbit: newMap(), newMap: newMap, start: setup.Start, h: *step, scratch: setup.Particles.Clone()}
+	d := &Driver{orbit: newMap(), newMap: newMap, clock: method.Clock{Start: setup.Start, Step: *step}, scratch: setup.Particles.Clone()}
 	if setup.Span < 0 {
-		d.h = -d.h
+		d.clock.Step = -d.clock.Step
 	}
 	n := int64(setup.Particles.Len())
 	d.batch = 1 + 4096/(n*n+16)
@@ -62,7 +61,7 @@ func New(setup method.Setup, step *float64, fraction float64, newMap func() Map)
 func (d *Driver) Map() Map { return d.orbit }
 
 // Time implements method.Integrator.
-func (d *Driver) Time() float64 { return math.FMA(float64(d.steps), d.h, d.start) }
+func (d *Driver) Time() float64 { return d.clock.Time(d.steps) }
 
 // Interactions implements method.Integrator. Steps of copies do not count.
 func (d *Driver) Interactions() int64 { return d.orbit.Interactions() }
@@ -70,25 +69,10 @@ func (d *Driver) Interactions() int64 { return d.orbit.Interactions() }
 // Counts implements method.Counter.
 func (d *Driver) Counts() map[string]int64 { return map[string]int64{"steps": d.steps} }
 
-// split returns the whole steps from the start to t, and the time left over.
-// A time that misses a step only by its own rounding falls on that step.
-func (d *Driver) split(t float64) (steps int64, rest float64) {
-	elapsed := t - d.start
-	whole := math.Round(min(elapsed/d.h, 2*method.MaxSteps))
-	rest = math.FMA(-whole, d.h, elapsed)
-	if math.Abs(rest) <= 0x1p-52*math.Abs(elapsed) {
-		return int64(whole), 0
-	}
-	if rest/d.h < 0 {
-		whole--
-	}
-	return int64(whole), math.FMA(-whole, d.h, elapsed)
-}
-
 // Advance implements method.Integrator.
 func (d *Driver) Advance(_ context.Context, t float64) (bool, error) {
 	const slice = 5 * time.Millisecond
-	target, _ := d.split(t)
+	target, _ := d.clock.Split(t)
 	for began := time.Now(); d.steps < target; {
 		if err := d.stepTo(min(d.steps+d.batch, target)); err != nil {
 			return false, err
@@ -105,7 +89,7 @@ func (d *Driver) Advance(_ context.Context, t float64) (bool, error) {
 
 func (d *Driver) stepTo(last int64) error {
 	for d.steps < last {
-		if err := d.orbit.Step(d.h); err != nil {
+		if err := d.orbit.Step(d.clock.Step); err != nil {
 			return stamped(err, d.Time())
 		}
 		d.steps++
@@ -125,7 +109,7 @@ func (d *Driver) StateAt(t float64, dst *nbody.Particles) error {
 // MapAt returns a map at time t, for reading only and until the next call: the
 // orbit's own if t falls on a step, and otherwise a copy stepped to t.
 func (d *Driver) MapAt(t float64) (Map, error) {
-	steps, rest := d.split(t)
+	steps, rest := d.clock.Split(t)
 	if steps != d.steps {
 		return nil, fmt.Errorf("the state at t = %.9g is not within a step of t = %.9g", t, d.Time())
 	}
@@ -150,9 +134,9 @@ func (d *Driver) MapAt(t float64) (Map, error) {
 
 // Sync implements method.Integrator.
 func (d *Driver) Sync(c *state.Codec) {
-	saved := d.h
-	if c.Sync("step", &saved); saved != d.h { // the count would mean another time
-		c.Fail(fmt.Errorf("the saved state has a step of %g, not %g", saved, d.h))
+	saved := d.clock.Step
+	if c.Sync("step", &saved); saved != d.clock.Step { // the count would mean another time
+		c.Fail(fmt.Errorf("the saved state has a step of %g, not %g", saved, d.clock.Step))
 	}
 	c.Sync("steps", &d.steps)
 	d.orbit.Sync(c.Within("map"))

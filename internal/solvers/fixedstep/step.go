@@ -11,7 +11,7 @@ import (
 // Options are the keys of a method whose only setting is its step.
 type Options struct {
 	Integrator struct {
-		Step float64 `toml:"step" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
+		Step float64 `toml:"step" step:"proportional" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
 	} `toml:"integrator"`
 }
 

@@ -1,11 +1,13 @@
 package irk
 
+import "github.com/firn-nbody/firn/internal/contracts/isa"
+
 // kernelsFor returns the kernels of an instruction set that this machine can run.
-func kernelsFor(isa string) kernels {
-	switch isa {
-	case "avx512":
+func kernelsFor(set string) kernels {
+	switch set {
+	case isa.AVX512:
 		return &vector{8, stagesAVX512, gravityAVX512, finishAVX512}
-	case "avx2":
+	case isa.AVX2:
 		return &vector{4, stagesAVX2, gravityAVX2, finishAVX2}
 	}
 	return scalar{}

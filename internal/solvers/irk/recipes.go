@@ -16,7 +16,7 @@ const MaxNewtonSize = 768
 
 // FixedPointKeys are the keys of irkgl16 in [integrator].
 type FixedPointKeys struct {
-	Step float64 `toml:"step" unit:"time" doc:"The constant step; 0 chooses one from the fastest orbit."`
+	Step float64 `toml:"step" step:"proportional" unit:"time" doc:"The constant step; 0 chooses one from the fastest orbit."`
 }
 
 // FixedPointRecipe returns the method irkgl16.
@@ -43,7 +43,7 @@ func FixedPointRecipe() general.Recipe[FixedPointKeys] {
 
 // NewtonKeys are the keys of irk-newton in [integrator].
 type NewtonKeys struct {
-	Step   float64 `toml:"step" unit:"time" doc:"The constant step; 0 chooses one from the fastest orbit."`
+	Step   float64 `toml:"step" step:"proportional" unit:"time" doc:"The constant step; 0 chooses one from the fastest orbit."`
 	Stages int     `toml:"stages" doc:"Stages of the Gauss method, from 1 to 8; the order is twice this."`
 }
 

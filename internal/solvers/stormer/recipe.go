@@ -12,7 +12,7 @@ const DefaultTolerance = 1e-14
 
 // Keys are the method's keys in [integrator].
 type Keys struct {
-	Tolerance float64 `toml:"tolerance" doc:"Error of one step, relative to the size and speed of the system."`
+	Tolerance float64 `toml:"tolerance" step:"tolerance" doc:"Error of one step, relative to the size and speed of the system."`
 }
 
 // Recipe returns the method stormer-cowell.

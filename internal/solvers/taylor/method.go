@@ -27,7 +27,7 @@ const (
 )
 
 type keys struct {
-	Tolerance float64 `toml:"tolerance" doc:"Error of one step, relative to the size and speed of the system; 0 matches the arithmetic."`
+	Tolerance float64 `toml:"tolerance" step:"tolerance" doc:"Error of one step, relative to the size and speed of the system; 0 matches the arithmetic."`
 	Bits      int     `toml:"bits" doc:"Length of the mantissa: 53 for double precision, or up to 1000 in software."`
 }
 

@@ -52,6 +52,17 @@ func (b *bodies) copyFrom(other *bodies) {
 	}
 }
 
+// resize keeps the values in the first slots, and has empty ones follow up to n.
+func (b *bodies) resize(kept, n int) {
+	b.gm = resized(b.gm, kept, n)
+	for k := range 3 {
+		b.pos[k], b.vel[k], b.acc[k] = resized(b.pos[k], kept, n), resized(b.vel[k], kept, n), resized(b.acc[k], kept, n)
+		b.posCarry[k], b.velCarry[k] = resized(b.posCarry[k], kept, n), resized(b.velCarry[k], kept, n)
+	}
+}
+
+func resized[T any](values []T, kept, n int) []T { return append(values[:kept], make([]T, n-kept)...) }
+
 func (b *bodies) findSlots() {
 	for slot, body := range b.index[:len(b.slots)] {
 		b.slots[body] = int32(slot)

@@ -14,7 +14,7 @@ const fixedAdvice = "shorten integrator.step, set gravity.softening above 0, or 
 // fixed is a method in which all bodies share one constant step.
 type fixed struct {
 	system
-	clock
+	progress
 	fourthOrder bool
 }
 
@@ -35,11 +35,11 @@ func newFixed(setup *method.Setup, fourthOrder bool) (method.Integrator, error) 
 	if !fourthOrder && setup.Field == nil && setup.Particles.Len() <= mostForOwnSum {
 		return fixedstep.New(*setup, step, fraction, func() fixedstep.Map { return newFewLeapfrog(setup) })
 	}
-	clock, err := newClock(setup, "integrator.step", *step)
+	steps, err := newProgress(setup, "integrator.step", *step)
 	if err != nil {
 		return nil, err
 	}
-	f := &fixed{system: newSystem(setup), clock: clock, fourthOrder: fourthOrder}
+	f := &fixed{system: newSystem(setup), progress: steps, fourthOrder: fourthOrder}
 	if fourthOrder {
 		f.out = nbody.NewVectors(f.all.hi)
 	}
@@ -51,7 +51,7 @@ func (f *fixed) Advance(_ context.Context, t float64) (bool, error) {
 	due := f.stepsUntil(t)
 	count := min(due, max(1, sliceOfWork/(int64(f.all.hi)*int64(f.all.tracers+8))))
 	if count > 0 {
-		f.take(count, f.step)
+		f.take(count, f.clock.Step)
 		f.steps += count
 		f.checkFinite(f.all, f.Time(), fixedAdvice)
 	}

@@ -19,8 +19,8 @@ import (
 // Options holds the keys of frost and hold.
 type Options struct {
 	Integrator struct {
-		Eta     float64 `toml:"eta" doc:"Accuracy: the step as a part of the shortest free-fall or fly-by time; 0 takes 0.2 for frost and 0.05 for hold, and a hundredth of that for up to 16 bodies."`
-		MaxStep float64 `toml:"max_step" unit:"time" doc:"The step of the top level; 0 takes a power of two from the system's crossing time."`
+		Eta     float64 `toml:"eta" step:"proportional" doc:"Accuracy: the step as a part of the shortest free-fall or fly-by time; 0 takes 0.2 for frost and 0.05 for hold, and a hundredth of that for up to 16 bodies."`
+		MaxStep float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The step of the top level; 0 takes a power of two from the system's crossing time."`
 		groups.Keys
 	} `toml:"integrator"`
 }
@@ -57,24 +57,33 @@ func newHierarchy(setup *method.Setup, fourthOrder bool) (method.Integrator, err
 	if !(keys.Eta >= 1e-6 && keys.Eta <= 2) {
 		return nil, setting.Bad("integrator.eta", "must be between 1e-6 and 2, not %g", keys.Eta)
 	}
-	n := setup.Particles.Len()
 	if keys.MaxStep == 0 {
 		// Checkpoints fall between top steps, so these shrink with the spacing of the stars.
 		keys.MaxStep = method.FloorPowerOfTwo(groups.Scales(setup).Time * min(0.125, 2/math.Cbrt(float64(setup.Massive()))))
 	}
-	clock, err := newClock(setup, "integrator.max_step", keys.MaxStep)
+	steps, err := newProgress(setup, "integrator.max_step", keys.MaxStep)
 	if err != nil {
 		return nil, err
 	}
-	y := &hierarchy{system: newSystem(setup), clock: clock, fourthOrder: fourthOrder}
+	y := &hierarchy{system: newSystem(setup), progress: steps, fourthOrder: fourthOrder}
 	y.params.Eta = keys.Eta
-	y.out, y.gradient = nbody.NewVectors(n), nbody.NewVectors(n)
-	if y.groups = groups.New(setup, keys.Keys, (*host)(y)); y.groups != nil {
-		y.massive, y.slots = int32(setup.Massive()), make([]int32, n)
-		y.findSlots()
-		y.few = keys.Groups && setup.Softening == 0 && groups.Few(setup)
+	if y.groups = groups.New(setup, keys.Keys, (*levelHost)(y)); y.groups != nil {
+		y.slots = []int32{}
 	}
+	y.adopt(setup)
 	return y, nil
+}
+
+// adopt sets all that follows from the bodies.
+func (y *hierarchy) adopt(setup *method.Setup) {
+	n := setup.Particles.Len()
+	y.ids, y.massive = setup.Particles.ID, int32(setup.Massive())
+	y.out, y.gradient = nbody.NewVectors(n), nbody.NewVectors(n)
+	y.few = y.groups != nil && setup.Options.(*Options).Integrator.Groups && setup.Softening == 0 && groups.Few(setup)
+	if y.slots != nil {
+		y.slots = make([]int32, n)
+		y.findSlots()
+	}
 }
 
 // Advance implements method.Integrator. With collisions it also tries the step in
@@ -100,7 +109,8 @@ func (y *hierarchy) Advance(ctx context.Context, t float64) (bool, error) {
 // tryStep takes a top step, and keeps it if that is wished and no bodies touch.
 func (y *hierarchy) tryStep(ctx context.Context, keep bool) error {
 	y.save()
-	err := y.topStep(ctx, y.step, y.groups.Collides())
+	h := y.clock.Step - y.partial
+	err := y.topStep(ctx, h, y.groups.Collides())
 	when, bodies, touches := y.groups.NextContact()
 	switch {
 	case err != nil && !errors.Is(err, errTouched):
@@ -117,9 +127,9 @@ func (y *hierarchy) tryStep(ctx context.Context, keep bool) error {
 		y.undo()
 		y.next.Tried = true
 	default:
-		y.steps, y.next = y.steps+1, trial{}
+		y.steps, y.partial, y.next = y.steps+1, 0, trial{}
 		if y.groups != nil {
-			y.groups.Shift(y.step, y.Time())
+			y.groups.Shift(h, y.Time())
 		}
 	}
 	return nil
@@ -141,7 +151,7 @@ func (y *hierarchy) StateAt(t float64, dst *nbody.Particles) error {
 
 func (y *hierarchy) topStep(ctx context.Context, h float64, watching bool) error {
 	y.ctx, y.shortest, y.watching = ctx, shortestStep*h, watching
-	if y.steps == 0 && y.fourthOrder {
+	if y.steps == 0 && y.partial == 0 && y.fourthOrder {
 		y.accelerate(y.all)
 	}
 	y.all = y.evolve(y.all, 0, h, false)
@@ -167,6 +177,9 @@ func (y *hierarchy) undo() {
 func (y *hierarchy) Sync(c *state.Codec) {
 	c.Sync("steps", &y.steps)
 	c.Sync("pairs", &y.pairs)
+	if c.Holds("partial_step") {
+		c.Sync("partial_step", &y.partial)
+	}
 	state.SyncAs[tallyRecord](c, "tally", &y.tally)
 	state.SyncAs[trialRecord](c, "next", &y.next)
 	c.Sync("first_tracer", &y.all.tracers)

@@ -23,7 +23,7 @@ const (
 // hierarchy splits the bodies into slow and fast ones, level by level (section 3).
 type hierarchy struct {
 	system
-	clock
+	progress
 	fourthOrder bool
 
 	// gradient is scratch for the slow-fast gradient. Between those sums its

@@ -87,11 +87,11 @@ func (y *hierarchy) watch(slow, fast span, t, h float64) {
 	y.waiting = y.waiting[:len(y.waiting)-1]
 }
 
-// host implements groups.Host.
-type host hierarchy
+// levelHost implements groups.Host.
+type levelHost hierarchy
 
 // lag returns how far a slot is behind t, the time of the current set.
-func (y *host) lag(slot int, t float64) float64 {
+func (y *levelHost) lag(slot int, t float64) float64 {
 	for _, slow := range y.waiting {
 		if slot < slow.hi {
 			return t - slow.time
@@ -102,12 +102,12 @@ func (y *host) lag(slot int, t float64) float64 {
 
 // Locate moves a waiting body on a straight line. Such a body is far away, or it
 // would have come down to this level.
-func (y *host) Locate(point int32, t float64) groups.Motion {
+func (y *levelHost) Locate(point int32, t float64) groups.Motion {
 	slot := int(y.slots[point])
 	return groups.Motion{Pos: xyz.Of(y.pos.At(slot)), Vel: xyz.Of(y.vel.At(slot))}.After(y.lag(slot, t))
 }
 
-func (y *host) Nearby(point int32, t float64, reach groups.Reach, found []int32) []int32 {
+func (y *levelHost) Nearby(point int32, t float64, reach groups.Reach, found []int32) []int32 {
 	own := y.Locate(point, t)
 	for _, slow := range y.waiting {
 		found = y.appendNear(found, slow.span, t-slow.time, own, reach)
@@ -115,7 +115,7 @@ func (y *host) Nearby(point int32, t float64, reach groups.Reach, found []int32)
 	return y.appendNear(found, y.current, 0, own, reach)
 }
 
-func (y *host) appendNear(found []int32, s span, lag float64, own groups.Motion, reach groups.Reach) []int32 {
+func (y *levelHost) appendNear(found []int32, s span, lag float64, own groups.Motion, reach groups.Reach) []int32 {
 	lo, hi := s.lo, s.tracers
 	if reach.Tracers {
 		hi = s.hi
@@ -133,7 +133,7 @@ func (y *host) appendNear(found []int32, s span, lag float64, own groups.Motion,
 	return found
 }
 
-func (y *host) Nudge(point int32, t float64, change groups.Motion) {
+func (y *levelHost) Nudge(point int32, t float64, change groups.Motion) {
 	slot := int(y.slots[point])
 	change = change.After(-y.lag(slot, t))
 	pos, vel := change.Pos.Array(), change.Vel.Array()
@@ -143,21 +143,23 @@ func (y *host) Nudge(point int32, t float64, change groups.Motion) {
 	}
 }
 
-func (y *host) Holds(point int32) bool { return int(y.slots[point]) >= y.current.lo }
+func (y *levelHost) Holds(point int32) bool { return int(y.slots[point]) >= y.current.lo }
 
 // Halt has nothing to do, since the current set is in step.
-func (y *host) Halt([]int32, float64) {}
+func (y *levelHost) Halt([]int32, float64) {}
 
-func (y *host) Restart(placed []groups.Placement, _ float64) {
+func (y *levelHost) Restart(placed []groups.Placement, _ float64) {
 	for _, p := range placed {
-		present, wanted := int(y.slots[p.Body]) < y.current.hi, y.groups.Leader(p.Body) == p.Body
+		present, wanted := int(y.slots[p.Body]) < y.current.hi, y.groups == nil || y.groups.Leader(p.Body) == p.Body
 		if present && !wanted {
 			y.retire(p.Body)
 		} else if wanted && !present {
 			y.recall(p.Body)
 		}
 		slot := int(y.slots[p.Body])
-		y.gm[slot] = y.groups.GM(p.Body)
+		if y.groups != nil {
+			y.gm[slot] = y.groups.GM(p.Body)
+		}
 		y.pos.Set(slot, p.Pos.Array())
 		y.vel.Set(slot, p.Vel.Array())
 		for k := range 3 {
@@ -167,7 +169,7 @@ func (y *host) Restart(placed []groups.Placement, _ float64) {
 }
 
 // retire moves a body out of the current set, keeping the tracers last.
-func (y *host) retire(body int32) {
+func (y *levelHost) retire(body int32) {
 	if body < y.massive {
 		y.current.tracers--
 		y.swap(int(y.slots[body]), y.current.tracers)
@@ -177,7 +179,7 @@ func (y *host) retire(body int32) {
 }
 
 // recall undoes retire.
-func (y *host) recall(body int32) {
+func (y *levelHost) recall(body int32) {
 	y.swap(int(y.slots[body]), y.current.hi)
 	y.current.hi++
 	if body < y.massive {

@@ -62,7 +62,7 @@ func (s *Set) Advance(leaders []int32, t float64) error {
 		return s.err
 	}
 	s.batch = batch{set: s, time: t}
-	s.backend.Each(len(s.jobs), advanceGrain, &s.batch)
+	s.pool.Each(len(s.jobs), advanceGrain, &s.batch)
 	for i := range s.jobs {
 		s.finish(&s.jobs[i], s.of(s.jobs[i].point), t, s.host)
 	}

@@ -187,3 +187,25 @@ func (s *Set) refine(c *touch, now, until float64) bool {
 		c.Time = next
 	}
 }
+
+// jumpToContact gives a group the state that was foreseen for it, if two of its members
+// touch by a time of the run, which is t on the host's clock.
+func (s *Set) jumpToContact(g *group, runTime, t float64, at points) bool {
+	for _, c := range s.Touches {
+		// The time has been through the run's clock, and has its rounding.
+		if c.Inside && c.Tree.Bodies == g.Bodies && runTime >= s.Origin+c.Time-0x1p-50*max(s.Origin, -s.Origin, c.Time) {
+			if g.Tree = c.Tree; len(c.Impulses) == len(g.Perturbers)+1 {
+				s.finish(&job{impulses: c.Impulses}, g, t, at)
+			}
+			return true
+		}
+	}
+	return false
+}
+
+// ForgetContacts drops all that have been foreseen. The Set may be nil.
+func (s *Set) ForgetContacts() {
+	if s != nil {
+		s.Touches = s.Touches[:0]
+	}
+}

@@ -99,7 +99,7 @@ type group struct {
 // Set holds the groups of a run.
 type Set struct {
 	host     Host
-	backend  backend.Backend
+	pool     backend.Pool
 	field    nbody.Field
 	ids      []int64
 	gm       []float64
@@ -128,22 +128,28 @@ func New(setup *method.Setup, keys Keys, host Host) *Set {
 	if !regular && setup.Radii == nil {
 		return nil
 	}
-	s := &Set{
-		host: host, backend: setup.Backend, field: setup.Field, ids: setup.Particles.ID, gm: setup.GM(),
-		regular: regular, groupOf: make([]int32, setup.Particles.Len()),
-	}
-	s.Origin, s.limits = setup.Start, newLimits(setup, s.gm)
-	s.contacts = newContacts(setup, s.gm)
-	// In a pair that should be a group, the lighter body feels about this pull at least.
-	if s.crowded = math.Inf(1); regular {
-		s.crowded = 0.3 * s.limits.meanGM / (s.limits.bound * s.limits.bound)
-	}
+	s := &Set{host: host, pool: setup.Backend, field: setup.Field, regular: regular}
+	s.Origin = setup.Start
 	hardware := setup.Backend.Describe()
 	for range max(hardware.Threads, 1) {
-		s.solvers = append(s.solvers, newSolver(s.limits.precision(), hardware.ISA))
+		s.solvers = append(s.solvers, newSolver(precision{}, hardware.ISA))
 	}
+	s.adopt(setup)
 	s.index()
 	return s
+}
+
+// adopt sets all that follows from the bodies.
+func (s *Set) adopt(setup *method.Setup) {
+	s.ids, s.gm, s.groupOf = setup.Particles.ID, setup.GM(), make([]int32, setup.Particles.Len())
+	s.limits, s.contacts = newLimits(setup, s.gm), newContacts(setup, s.gm)
+	// In a pair that should be a group, the lighter body feels about this pull at least.
+	if s.crowded = math.Inf(1); s.regular {
+		s.crowded = 0.3 * s.limits.meanGM / (s.limits.bound * s.limits.bound)
+	}
+	for _, v := range s.solvers {
+		v.precision = s.limits.precision()
+	}
 }
 
 // index rebuilds groupOf.

@@ -113,16 +113,7 @@ func (s *Set) Resolve(t float64, dst *nbody.Particles) error {
 }
 
 func (s *Set) advanceCopy(g *group, t float64, at points) {
-	for _, c := range s.Touches {
-		// The time has been through the run's clock, and has its rounding.
-		if c.Inside && c.Tree.Bodies == g.Bodies && s.Origin+t >= s.Origin+c.Time-0x1p-50*max(s.Origin, -s.Origin, c.Time) {
-			if g.Tree = c.Tree; len(c.Impulses) == len(g.Perturbers)+1 {
-				s.finish(&job{impulses: c.Impulses}, g, t, at)
-			}
-			return
-		}
-	}
-	if g.Time != t {
+	if !s.jumpToContact(g, s.Origin+t, t, at) && g.Time != t {
 		s.spare.run(s.solvers[0], s, g, t, at, nil)
 		s.finish(&s.spare, g, t, at)
 	}
@@ -182,7 +173,7 @@ func (s *Set) Sync(c *state.Codec) {
 	}
 	foreign := func(body int32) bool { return body < 0 || int(body) >= len(s.gm) }
 	for i := range s.Groups {
-		if g := &s.Groups[i]; g.Count < 2 || g.Count > maxMembers || slices.ContainsFunc(g.Bodies[:], foreign) {
+		if g := &s.Groups[i]; g.Count < 2 || g.Count > maxMembers || slices.ContainsFunc(g.Bodies[:g.Count], foreign) {
 			c.Fail(errors.New("the saved groups hold other bodies than this run"))
 			return
 		}

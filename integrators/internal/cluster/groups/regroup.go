@@ -47,7 +47,12 @@ func (s *Set) regroup(a, b int32, t float64) {
 	}
 	s.host.Restart(s.placed, t)
 
-	for _, leader := range s.watchers {
+	s.resurvey(s.watchers, t)
+}
+
+// resurvey renews the perturbers of some groups, which have been brought to t.
+func (s *Set) resurvey(leaders []int32, t float64) {
+	for _, leader := range leaders {
 		g := s.of(leader)
 		g.Centre = s.host.Locate(leader, t)
 		s.survey(s.solvers[0], g, g.Shape, t)

@@ -19,7 +19,7 @@ func (s *Set) Review(points []int32, ahead []float64, t float64) (restarted bool
 		s.addJob(point, max(ahead[i], s.limits.crossing/512))
 	}
 	s.batch = batch{set: s, time: t, review: true}
-	s.backend.Each(len(s.jobs), reviewGrain, &s.batch)
+	s.pool.Each(len(s.jobs), reviewGrain, &s.batch)
 	for i := range s.jobs {
 		if g := s.of(s.jobs[i].point); g != nil {
 			g.Shape = s.jobs[i].verdict.shape

@@ -3,6 +3,7 @@ package groups
 import (
 	"math"
 	"math/bits"
+	"slices"
 )
 
 // maxMembers limits a group. Further intruders stay outside, as perturbers.
@@ -148,29 +149,35 @@ func (t *Tree) part(set memberSet) (part Tree) {
 	return part
 }
 
-// rearrange joins first whichever two clumps fall together fastest, and reports
-// whether that differs from the present nodes. If not, their digits are left alone.
+// rearrange takes on the fastestNodes, and reports whether they differ from the present
+// ones. If not, their digits are left alone.
 func (t *Tree) rearrange() bool {
 	if t.Count < 3 {
 		return false
 	}
-	var (
-		sets  [maxMembers]memberSet
-		apart [maxMembers][maxMembers]Motion
-		nodes [maxMembers - 1]node
-	)
-	gm, changed := t.GM, false
+	nodes := t.fastestNodes(t.separation)
+	changed := slices.ContainsFunc(nodes[:t.Count-1], func(n node) bool { return t.nodeOf(n.members()) < 0 })
+	if changed {
+		t.Nodes = nodes
+	}
+	return changed
+}
+
+// fastestNodes joins first whichever two clumps of the members fall together fastest.
+func (t *Tree) fastestNodes(separation func(i, j int) Motion) (nodes [maxMembers - 1]node) {
+	var sets [maxMembers]memberSet
+	var apart [maxMembers][maxMembers]Motion
+	gm := t.GM
 	for i := range t.Count {
 		sets[i] = 1 << i
 		for j := range i {
-			apart[i][j] = t.separation(i, j)
+			apart[i][j] = separation(i, j)
 			apart[j][i] = apart[i][j].Scale(-1)
 		}
 	}
 	for k := range t.Count - 1 {
 		a, b := t.tightest(&sets, &gm, &apart)
 		nodes[k] = node{[2]memberSet{sets[a], sets[b]}, [2]float64{gm[a], gm[b]}, apart[a][b]}
-		changed = changed || t.nodeOf(nodes[k].members()) < 0
 		share := gm[b] / (gm[a] + gm[b])
 		for c := range t.Count {
 			apart[a][c] = apart[a][c].Scale(1-share).Plus(share, apart[b][c])
@@ -178,10 +185,7 @@ func (t *Tree) rearrange() bool {
 		}
 		sets[a], sets[b], gm[a] = sets[a]|sets[b], 0, gm[a]+gm[b]
 	}
-	if changed {
-		t.Nodes = nodes
-	}
-	return changed
+	return nodes
 }
 
 func (t *Tree) tightest(sets *[maxMembers]memberSet, gm *[maxMembers]float64, apart *[maxMembers][maxMembers]Motion) (a, b int) {

@@ -22,6 +22,7 @@ type blockSteps struct {
 	steps   [maxLevel + 1]float64 // by level
 
 	era, tick int64
+	midStep   bool // an edit is under way, whose new tracks need not start on a multiple of their steps
 	paces     []pace
 	schedule  schedule
 	active    []int32
@@ -125,7 +126,20 @@ func (b *blockSteps) beginStars(stars []int32) error {
 }
 
 func (b *blockSteps) openingPace(norms *nordsieck.Norms) pace {
-	return firstPace(b.openingStep(norms), b.maxStep, b.tick)
+	return firstPace(b.openingStep(norms), b.maxStep, b.alignment())
+}
+
+// alignment returns the tick that the steps of new tracks must divide.
+func (b *blockSteps) alignment() int64 {
+	if b.midStep {
+		return 0
+	}
+	return b.tick
+}
+
+// stepStart returns the last multiple of a star's step.
+func (b *blockSteps) stepStart(star int32) int64 {
+	return b.tick &^ (ticksPerEra>>b.paces[star].Level - 1)
 }
 
 // step advances the stars that are due at a tick.

@@ -9,10 +9,10 @@ func (b *blockSteps) reviewActive() (restarted bool, err error) {
 		return false, nil
 	}
 	b.points, b.ahead = b.points[:0], b.ahead[:0]
-	longest := longestAt(b.tick)
+	longest := longestAt(b.alignment())
 	for _, star := range b.active {
 		level := min(b.paces[star].Level, maxLevel)
-		b.nominate(star, b.steps[level], !b.started || b.steps[longest] >= looksApart*b.steps[level])
+		b.nominate(star, b.steps[level], !b.started || b.midStep || b.steps[longest] >= looksApart*b.steps[level])
 	}
 	if restarted, err = b.review(b.clock(b.tick)); restarted {
 		slices.Sort(b.active)
@@ -35,7 +35,7 @@ func (b *blockSteps) plan() error {
 		return err
 	}
 	for _, star := range b.active {
-		b.foresee(star, b.clock(b.tick), b.steps[b.paces[star].Level])
+		b.foresee(star, b.clock(b.tick), b.steps[b.paces[star].Level]-b.clock(b.tick-b.stepStart(star)))
 	}
 	return nil
 }

@@ -24,6 +24,7 @@ const (
 // are in step.
 type engine struct {
 	nordsieck.Stepper
+	settings  stepKeys
 	criterion criterion
 	opening   criterion // for first steps, when only four terms are known
 	twice     bool      // each step is evaluated and corrected a second time
@@ -61,22 +62,21 @@ type scratch struct {
 }
 
 func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, split bool) (*engine, error) {
-	scales, p := groups.Scales(setup), setup.Particles
-	if err := keys.resolve(scales, setup.Span); err != nil {
+	if err := keys.resolve(groups.Scales(setup), setup.Span); err != nil {
 		return nil, err
 	}
+	p, hardware := setup.Particles, setup.Backend.Describe()
 	e := &engine{
-		Stepper: nordsieck.NewStepper(scheme, split), maxStep: keys.MaxStep, start: setup.Start, scales: scales,
-		softening: setup.Softening, precision: setup.Precision, field: setup.Field, ids: p.ID, host: setup.Backend,
+		Stepper: nordsieck.NewStepper(scheme, split, hardware.ISA), settings: *keys, maxStep: keys.MaxStep, start: setup.Start,
+		softening: setup.Softening, precision: setup.Precision, field: setup.Field, host: setup.Backend,
 		tracks:  backend.Tracks{Terms: scheme.Terms(), Massive: setup.Massive(), Series: make([]vec4, scheme.Terms()*p.Len())},
 		bodies:  upTo(p.Len()),
-		workers: make([]scratch, setup.Backend.Describe().Threads),
+		workers: make([]scratch, hardware.Threads),
 	}
 	// High-order predictors magnify errors, and at long steps feed them back. Up to ninth
 	// order the generalised criterion sees that and keeps clear; the others cannot.
 	e.twice = scheme.Order() >= 12 || scheme.Order() >= 8 && keys.Criterion != generalised
-	e.criterion = newCriterion(keys.Criterion, keys.Eta, scheme, e.noise(backend.Double))
-	e.opening = newCriterion(aarseth, openingEta(scheme, keys), scheme, e.noise(backend.Double))
+	e.adopt(setup)
 	for i, gm := range setup.GM() {
 		track := e.tracks.Of(int32(i))
 		for axis := range 3 {
@@ -84,13 +84,21 @@ func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, spl
 		}
 		track[backend.GMTerm][3], track[backend.WeightTerm][3] = gm, e.weight(gm)
 	}
-	e.groups = groups.New(setup, keys.Keys, (*groupHost)(e))
+	e.groups = groups.New(setup, keys.Keys, (*trackHost)(e))
 	e.findSlots()
+	return e, nil
+}
+
+// adopt sets all that follows from the bodies.
+func (e *engine) adopt(setup *method.Setup) {
+	keys, scales := &e.settings, groups.Scales(setup)
+	e.ids, e.scales = setup.Particles.ID, scales
+	e.criterion = newCriterion(keys.Criterion, keys.Eta, e.Scheme, e.noise(backend.Double))
+	e.opening = newCriterion(aarseth, openingEta(e.Scheme, keys), e.Scheme, e.noise(backend.Double))
 	if e.strongPull2 = math.Inf(1); keys.Groups && setup.Softening == 0 && !groups.Few(setup) {
 		pull := scales.GM / (scales.Radius * scales.Radius)
 		e.strongPull2, e.muchEnergy = 100*pull*pull, 5e-4*scales.GM*scales.GM/scales.Radius
 	}
-	return e, nil
 }
 
 // weight returns a source's factor in the neighbour test. Its share of the regular
@@ -244,6 +252,13 @@ func predict(track []vec4, dt float64, terms [][3]float64) {
 			terms[0][axis] = terms[0][axis]*dt + track[n][axis]
 		}
 	}
+}
+
+// expandAbout moves a track's series to another time on the tracks' clock.
+func (e *engine) expandAbout(star int32, t float64) {
+	track := e.tracks.Of(star)
+	nordsieck.Shift(track, t-track[backend.TimeTerm][3])
+	track[backend.TimeTerm][3] = t
 }
 
 // motionAt returns a star's position and velocity at a time on the tracks' clock.

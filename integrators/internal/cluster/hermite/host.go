@@ -20,7 +20,7 @@ const (
 	looksApart     = 4  // steps between two reviews of a crowded star; a power of two
 )
 
-// stepper is what differs between block and shared steps when groups change.
+// stepper is what differs between block and shared steps when groups or bodies change.
 type stepper interface {
 	// withdraw takes a star out of the schedule.
 	withdraw(star int32)
@@ -30,6 +30,11 @@ type stepper interface {
 
 	// neighbours returns a list that holds all sources within a radius, if there is one.
 	neighbours(star int32, radius float64) (list []int32, ok bool)
+	// rearrange moves the stars so that the first n are those to keep, with the tracers
+	// last, and drops what it holds of the others. It returns each slot's new place.
+	rearrange(n int) (moved []int32)
+	// adopt sets all that follows from the bodies.
+	adopt(setup *method.Setup)
 }
 
 // grouping is the engine's side of its groups.
@@ -47,12 +52,30 @@ type grouping struct {
 }
 
 func (e *engine) findSlots() {
-	if e.groups != nil {
-		e.slots = resize(e.slots, len(e.bodies))
-		for star, body := range e.bodies {
-			e.slots[body] = int32(star)
-		}
+	e.slots = resize(e.slots, len(e.bodies))
+	for star, body := range e.bodies {
+		e.slots[body] = int32(star)
 	}
+}
+
+// gmOf returns G times the mass of a point, with all that its group holds.
+func (e *engine) gmOf(point int32) float64 {
+	if e.groups != nil {
+		return e.groups.GM(point)
+	}
+	return e.tracks.Of(e.slots[point])[backend.GMTerm][3]
+}
+
+// place leaves a body's track with a position and a velocity alone, and returns its slot.
+func (e *engine) place(p groups.Placement, t float64) int32 {
+	star := e.slots[p.Body]
+	track := e.tracks.Of(star)
+	gm, weight, pos, vel := track[backend.GMTerm][3], e.weight(e.gmOf(p.Body)), p.Pos.Array(), p.Vel.Array()
+	clear(track)
+	copy(track[0][:], pos[:])
+	copy(track[1][:], vel[:])
+	track[backend.GMTerm][3], track[backend.TimeTerm][3], track[backend.WeightTerm][3] = gm, t, weight
+	return star
 }
 
 func (e *engine) passenger(star int32) bool {
@@ -173,10 +196,10 @@ func (e *engine) Tables() []method.Table { return e.groups.Tables() }
 // Drain implements method.Recorder.
 func (e *engine) Drain(t float64) []method.Row { return e.groups.Drain(t) }
 
-// groupHost implements groups.Host.
-type groupHost engine
+// trackHost implements groups.Host.
+type trackHost engine
 
-func (h *groupHost) Locate(point int32, t float64) groups.Motion {
+func (h *trackHost) Locate(point int32, t float64) groups.Motion {
 	track := h.tracks.Of(h.slots[point])
 	dt := t - track[backend.TimeTerm][3]
 	var x, y, z, vx, vy, vz float64
@@ -188,7 +211,7 @@ func (h *groupHost) Locate(point int32, t float64) groups.Motion {
 	return groups.Motion{Pos: xyz.Vec{X: x, Y: y, Z: z}, Vel: xyz.Vec{X: vx, Y: vy, Z: vz}}
 }
 
-func (h *groupHost) Nearby(point int32, t float64, reach groups.Reach, found []int32) []int32 {
+func (h *trackHost) Nearby(point int32, t float64, reach groups.Reach, found []int32) []int32 {
 	own, first, end := h.Locate(point, t), 0, h.tracks.Massive
 	if reach.Tracers {
 		end = len(h.bodies)
@@ -207,7 +230,7 @@ func (h *groupHost) Nearby(point int32, t float64, reach groups.Reach, found []i
 	return found
 }
 
-func (h *groupHost) appendIfNear(found []int32, star int32, t float64, own *groups.Motion, reach *groups.Reach) []int32 {
+func (h *trackHost) appendIfNear(found []int32, star int32, t float64, own *groups.Motion, reach *groups.Reach) []int32 {
 	track := (*[3]vec4)(h.tracks.Series[int(star)*h.tracks.Terms:])
 	pos, vel, half := &track[0], &track[1], &track[2]
 	dt := t - track[backend.TimeTerm][3]
@@ -221,7 +244,7 @@ func (h *groupHost) appendIfNear(found []int32, star int32, t float64, own *grou
 }
 
 // Nudge adds a straight line to a track, which leaves its force series alone.
-func (h *groupHost) Nudge(point int32, t float64, change groups.Motion) {
+func (h *trackHost) Nudge(point int32, t float64, change groups.Motion) {
 	star := h.slots[point]
 	track := h.tracks.Of(star)
 	change = change.After(track[backend.TimeTerm][3] - t)
@@ -233,32 +256,23 @@ func (h *groupHost) Nudge(point int32, t float64, change groups.Motion) {
 	h.nudged = append(h.nudged, star)
 }
 
-func (*groupHost) Holds(int32) bool { return true }
+func (*trackHost) Holds(int32) bool { return true }
 
 // Halt cuts a step short with the predictor alone, which is of the scheme's order.
-func (h *groupHost) Halt(points []int32, t float64) {
+func (h *trackHost) Halt(points []int32, t float64) {
 	h.halted = h.halted[:0]
 	for _, point := range points {
 		star := h.slots[point]
 		h.stepper.withdraw(star)
-		track := h.tracks.Of(star)
-		nordsieck.Shift(track, t-track[backend.TimeTerm][3])
-		track[backend.TimeTerm][3], h.halted = t, append(h.halted, star)
+		(*engine)(h).expandAbout(star, t)
+		h.halted = append(h.halted, star)
 	}
 }
 
-func (h *groupHost) Restart(placed []groups.Placement, t float64) {
+func (h *trackHost) Restart(placed []groups.Placement, t float64) {
 	e := (*engine)(h)
 	for _, p := range placed {
-		star := h.slots[p.Body]
-		track := h.tracks.Of(star)
-		gm, pos, vel := track[backend.GMTerm][3], p.Pos.Array(), p.Vel.Array()
-		clear(track)
-		copy(track[0][:], pos[:])
-		copy(track[1][:], vel[:])
-		track[backend.GMTerm][3], track[backend.TimeTerm][3] = gm, t
-		track[backend.WeightTerm][3] = e.weight(h.groups.GM(p.Body))
-		h.halted = append(h.halted, star)
+		h.halted = append(h.halted, e.place(p, t))
 	}
 	slices.Sort(h.halted)
 	h.halted = slices.DeleteFunc(slices.Compact(h.halted), e.passenger)

@@ -40,9 +40,9 @@ func (v *variant) split() bool { return v.etaRegular > 0 }
 
 // stepKeys are the keys of every variant.
 type stepKeys struct {
-	Eta       float64 `toml:"eta" doc:"Accuracy: a step is this fraction of the time in which the force changes; 0 takes the method's own, and less for up to 16 bodies."`
+	Eta       float64 `toml:"eta" step:"proportional" doc:"Accuracy: a step is this fraction of the time in which the force changes; 0 takes the method's own, and less for up to 16 bodies."`
 	Criterion string  `toml:"criterion" doc:"That time: \"aarseth\", \"generalised\" (with the highest derivatives) or \"prs\" (with the lowest)."`
-	MaxStep   float64 `toml:"max_step" unit:"time" doc:"The longest step, rounded down to a power of two; 0 takes about a quarter of the dynamical time."`
+	MaxStep   float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The longest step, rounded down to a power of two; 0 takes about a quarter of the dynamical time."`
 	groups.Keys
 }
 
@@ -61,7 +61,7 @@ type neighbourOptions struct {
 }
 
 type neighbourKeys struct {
-	EtaRegular float64 `toml:"eta_regular" doc:"Accuracy of the distant force, as eta; 0 keeps it in proportion to eta."`
+	EtaRegular float64 `toml:"eta_regular" step:"proportional" doc:"Accuracy of the distant force, as eta; 0 keeps it in proportion to eta."`
 	Neighbours int     `toml:"neighbours" doc:"The number of neighbours to aim for; 0 lets each star find its cheapest."`
 }
 
@@ -71,7 +71,7 @@ func Methods() []method.Method {
 	for _, v := range variants() {
 		m := method.Method{
 			Name: v.name, Family: "hermite", Order: v.scheme.Order(), Summary: v.summary, Paper: "Dittmann 2025",
-			Supports:  method.Features{Softening: true, Mixed: v.split(), Field: true, Collisions: true, Backends: true},
+			Supports:  method.Features{Softening: true, Mixed: v.split(), Field: true, Collisions: true, Edits: true, Backends: true},
 			MaxBodies: 1 << slotBits, BytesPerBody: v.bytesPerBody, Options: v.options, New: method.Reversible(v.start),
 		}
 		if v.split() {
@@ -134,10 +134,6 @@ func (v variant) start(setup method.Setup) (method.Integrator, error) {
 	}
 	b := newBlockSteps(e)
 	b.ac = newNeighbourScheme(b, &setup, keys.neighbourKeys)
-	if groups.Few(&setup) && keys.Neighbours == 0 {
-		// A sphere that cuts through a binary costs digits, and saves nothing here.
-		b.ac.least2 = 1e12 * e.scales.Radius * e.scales.Radius
-	}
 	return b, nil
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
 	"github.com/firn-nbody/firn/integrators/internal/cluster/nordsieck"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
@@ -18,6 +19,7 @@ import (
 // stored beside it.
 type neighbourScheme struct {
 	b         *blockSteps
+	settings  neighbourKeys
 	criterion criterion
 	tuning    tuning
 	least2    float64 // the smallest squared radius of a sphere
@@ -65,15 +67,25 @@ func pad(padded []vec4, vectors [][3]float64) []vec4 {
 
 func newNeighbourScheme(b *blockSteps, setup *method.Setup, keys neighbourKeys) *neighbourScheme {
 	n := len(b.bodies)
-	ac := &neighbourScheme{
-		b: b, criterion: newCriterion(aarseth, keys.EtaRegular, b.Scheme, b.noise(setup.Precision)),
-		tuning:  newTuning(b.tracks.Massive, keys.Neighbours, setup.Precision),
-		spheres: make([]sphere, n), regular: make([]vec4, n*b.Order()),
-		activeLists: make([][]int32, n), dueIndex: make([]int32, n),
-	}
+	ac := &neighbourScheme{b: b, settings: keys, spheres: make([]sphere, n), regular: make([]vec4, n*b.Order())}
+	ac.adopt(setup)
 	ac.lists = newLists(n, ac.tuning.limit)
-	ac.search.init(ac)
 	return ac
+}
+
+// adopt sets all that follows from the bodies.
+func (ac *neighbourScheme) adopt(setup *method.Setup) {
+	b := ac.b
+	ac.criterion = newCriterion(aarseth, ac.settings.EtaRegular, b.Scheme, b.noise(setup.Precision))
+	ac.tuning = newTuning(b.tracks.Massive, ac.settings.Neighbours, setup.Precision)
+	if ac.least2 = 0; groups.Few(setup) && ac.settings.Neighbours == 0 {
+		// A sphere that cuts through a binary costs digits, and saves nothing here.
+		ac.least2 = 1e12 * b.scales.Radius * b.scales.Radius
+	}
+	if n := len(b.bodies); n > len(ac.dueIndex) {
+		ac.activeLists, ac.dueIndex = make([][]int32, n), make([]int32, n)
+		ac.search.init(ac)
+	}
 }
 
 func newLists(count, room int) [][]int32 {
@@ -239,7 +251,7 @@ func (ac *neighbourScheme) beginSeries(star int32, near []vec4) {
 	total2 := norms[0]
 	subtract(regular, near)
 	step := min(ac.criterion.step(b.withoutField(w, track, regular, normsOf(regular, norms)), b.maxStep), b.maxStep)
-	s.Pace, s.Steps = firstPace(step, b.maxStep, b.tick), 0
+	s.Pace, s.Steps = firstPace(step, b.maxStep, b.alignment()), 0
 	s.Pace.Level = min(s.Pace.Level, whole.Level+1, maxLevel)
 
 	normsOf(near, norms)[0] = total2

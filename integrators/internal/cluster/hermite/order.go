@@ -39,21 +39,33 @@ func (ac *neighbourScheme) sortSlots() {
 			list[k] = moved[j]
 		}
 	}
+	permute(moved, ac.swapSlots)
+}
+
+// permute takes each slot's contents to its place in moved, which it overwrites.
+func permute(moved []int32, swap func(i, j int32)) {
 	for slot := range int32(len(moved)) {
 		for to := moved[slot]; to != slot; to = moved[slot] {
-			ac.swapSlots(slot, to)
+			swap(slot, to)
 			moved[slot], moved[to] = moved[to], to
 		}
 	}
 }
 
+func (e *engine) swapTracks(i, j int32) {
+	swapAll(e.tracks.Of(i), e.tracks.Of(j))
+	e.bodies[i], e.bodies[j] = e.bodies[j], e.bodies[i]
+}
+
+func (b *blockSteps) swapSlots(i, j int32) {
+	b.swapTracks(i, j)
+	b.paces[i], b.paces[j] = b.paces[j], b.paces[i]
+}
+
 // swapSlots exchanges all that two slots hold.
 func (ac *neighbourScheme) swapSlots(i, j int32) {
-	b := ac.b
-	swapAll(b.tracks.Of(i), b.tracks.Of(j))
+	ac.b.swapSlots(i, j)
 	swapAll(ac.regularOf(i), ac.regularOf(j))
-	b.bodies[i], b.bodies[j] = b.bodies[j], b.bodies[i]
-	b.paces[i], b.paces[j] = b.paces[j], b.paces[i]
 	ac.spheres[i], ac.spheres[j] = ac.spheres[j], ac.spheres[i]
 
 	// Lists move by content, so that they too stay in the order of the slots.
@@ -90,17 +102,23 @@ func (e *engine) extent() (centre [3]float64, radius float64) {
 	return centre, max(radius, 1e-6*e.scales.Radius)
 }
 
+// meanSphere returns a sphere that suits the cluster's mean density.
+func (ac *neighbourScheme) meanSphere() sphere {
+	const typicalSteps = 10
+	b, target := ac.b, ac.tuning.cheapest(typicalSteps)
+	return sphere{Radius2: b.scales.Radius * b.scales.Radius * math.Pow(2*target/float64(max(b.tracks.Massive, 1)), 2.0/3), Target: target}
+}
+
 // guessRadii takes each star's first radius from its distances to others near it on the curve.
 func (ac *neighbourScheme) guessRadii() {
 	b := ac.b
-	const typicalSteps = 10
-	target := ac.tuning.cheapest(typicalSteps)
+	mean := ac.meanSphere()
 	position := func(star int) [3]float64 { return [3]float64(b.tracks.Of(int32(star))[0][:]) }
 	var distances [16]float64
 	for star := range ac.spheres {
 		// A tracer has no place among the sources, and starts with the cluster's mean density.
-		radius2 := b.scales.Radius * b.scales.Radius * math.Pow(2*target/float64(max(b.tracks.Massive, 1)), 2.0/3)
-		if width := int(target); star < b.tracks.Massive && b.tracks.Massive > 2*width {
+		radius2 := mean.Radius2
+		if width := int(mean.Target); star < b.tracks.Massive && b.tracks.Massive > 2*width {
 			first := min(max(star-width/2, 0), b.tracks.Massive-1-width)
 			for k := range distances {
 				distances[k] = distance2(position(star), position(first+k*width/(len(distances)-1)))
@@ -108,6 +126,6 @@ func (ac *neighbourScheme) guessRadii() {
 			slices.Sort(distances[:])
 			radius2 = max(distances[len(distances)/3], 1e-12*radius2)
 		}
-		ac.spheres[star] = sphere{Radius2: radius2, Target: target}
+		ac.spheres[star] = sphere{Radius2: radius2, Target: mean.Target}
 	}
 }

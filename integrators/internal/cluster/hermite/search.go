@@ -24,7 +24,7 @@ type search struct {
 }
 
 func (s *search) init(ac *neighbourScheme) {
-	n, room := min(len(ac.lists), searchBatch), ac.tuning.limit+64
+	n, room := min(len(ac.spheres), searchBatch), ac.tuning.limit+64
 	*s = search{
 		ac: ac, reach: make([]backend.Reach, n), forces: make([]vec4, 2*n),
 		fresh: newLists(n, room), gained: newLists(n, room), lost: newLists(n, room),
@@ -32,7 +32,7 @@ func (s *search) init(ac *neighbourScheme) {
 		members: make([]membership, len(ac.b.workers)),
 	}
 	for worker := range s.members {
-		s.members[worker].stamps = make([]uint16, len(ac.lists))
+		s.members[worker].stamps = make([]uint16, len(ac.spheres))
 	}
 }
 
@@ -41,7 +41,7 @@ func (s *search) reachOf(star int32) backend.Reach {
 	b, own := s.ac.b, &s.ac.spheres[star]
 	// A sphere that has had to shrink far below the softening length drops that too.
 	softening2 := min(b.softening*b.softening, 1e4*own.Radius2)
-	next := max(own.Pace.Level-1, longestAt(b.tick))
+	next := max(own.Pace.Level-1, longestAt(b.alignment()))
 	return backend.Reach{Radius2: own.Radius2 + softening2, Lookahead: b.steps[next]}
 }
 

@@ -101,13 +101,19 @@ func (s *sharedSteps) step() error {
 	s.work.Blocks++
 	s.work.Steps += int64(len(s.bodies))
 
-	added := c.Next + c.Lost
-	sum := c.Elapsed + added
-	c.Elapsed, c.Lost, c.Previous = sum, added-(sum-c.Elapsed), c.Next
-	if s.groups != nil {
-		s.groups.Shift(c.Previous, s.Time())
-	}
+	s.restartClock(c.Next)
 	return s.choose(min(2*c.Previous, s.maxStep))
+}
+
+// restartClock ends a step h.
+func (s *sharedSteps) restartClock(h float64) {
+	c := &s.clock
+	added := h + c.Lost
+	sum := c.Elapsed + added
+	c.Elapsed, c.Lost, c.Previous = sum, added-(sum-c.Elapsed), h
+	if s.groups != nil {
+		s.groups.Shift(h, s.Time())
+	}
 }
 
 // pass evaluates the forces at a time on the tracks' clock, and corrects all stars.

@@ -1,10 +1,10 @@
 package nordsieck
 
-import "golang.org/x/sys/cpu"
+import "github.com/firn-nbody/firn/internal/contracts/isa"
 
-func vectorKernel(scheme Scheme, split bool) stepKernel {
+func vectorKernel(scheme Scheme, split bool, set string) stepKernel {
 	switch {
-	case !cpu.X86.HasAVX2 || !cpu.X86.HasFMA:
+	case set == isa.Go:
 		return nil
 	case split:
 		return map[Scheme]stepKernel{{2, 2}: step2x2SplitAVX2, {3, 2}: step3x2SplitAVX2}[scheme]

@@ -2,4 +2,4 @@
 
 package nordsieck
 
-func vectorKernel(Scheme, bool) stepKernel { return nil }
+func vectorKernel(Scheme, bool, string) stepKernel { return nil }

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"github.com/firn-nbody/firn/internal/contracts/isa"
 )
 
 func schemes() []Scheme { return []Scheme{{2, 2}, {2, 3}, {2, 4}, {3, 2}, {3, 3}, {3, 4}} }
@@ -49,7 +51,7 @@ func TestPolynomialForcesAreFollowedExactly(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
 	for _, scheme := range schemes() {
 		truth, track := randomSeries(random, scheme.Terms()), randomSeries(random, scheme.Terms())
-		stepper, previous := NewStepper(scheme, false), 0.0
+		stepper, previous := NewStepper(scheme, false, isa.Best()), 0.0
 		for step, h := range []float64{0.3, 0.2, 0.4, 0.1, 0.2} {
 			Shift(truth, h)
 			force := make([]Vec4, scheme.Measured)
@@ -81,7 +83,7 @@ func TestVectorStepsHaveThePlainBits(t *testing.T) {
 			}
 			plainTrack, plainRegular, weights := slices.Clone(track), slices.Clone(regular), scheme.Weights(nil, 0.7)
 			var norms, plainNorms Norms
-			stepper := NewStepper(scheme, split)
+			stepper := NewStepper(scheme, split, isa.Best())
 			stepper.Step(track, regular, force, weights, 0.3, &norms)
 			scheme.plainStep(plainTrack, plainRegular, force, weights, 0.3, &plainNorms)
 			if !slices.Equal(track, plainTrack) || !slices.Equal(regular, plainRegular) || norms != plainNorms {

@@ -14,9 +14,10 @@ type Stepper struct {
 	kernel stepKernel
 }
 
-// NewStepper returns the stepper for a scheme; split says whether stars have a regular series.
-func NewStepper(scheme Scheme, split bool) Stepper {
-	return Stepper{scheme, vectorKernel(scheme, split)}
+// NewStepper returns the stepper for a scheme and an instruction set; split says whether
+// stars have a regular series.
+func NewStepper(scheme Scheme, split bool, set string) Stepper {
+	return Stepper{scheme, vectorKernel(scheme, split, set)}
 }
 
 // Step moves a track on by h and corrects it with the force found there.

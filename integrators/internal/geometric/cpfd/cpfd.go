@@ -19,8 +19,8 @@ import (
 
 // Keys are the keys of [integrator].
 type Keys struct {
-	Step          float64 `toml:"step" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
-	Tolerance     float64 `toml:"tolerance" doc:"The relative change of the kicks at which the iteration stops."`
+	Step          float64 `toml:"step" step:"proportional" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
+	Tolerance     float64 `toml:"tolerance" step:"tolerance" doc:"The relative change of the kicks at which the iteration stops."`
 	MaxIterations int     `toml:"max_iterations" doc:"The run fails if a step needs more iterations than this."`
 }
 

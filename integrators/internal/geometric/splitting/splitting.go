@@ -14,7 +14,7 @@ import (
 type Options struct {
 	Integrator struct {
 		Scheme string  `toml:"scheme" doc:"The sequence of drifts and kicks; firn methods lists them."`
-		Step   float64 `toml:"step" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
+		Step   float64 `toml:"step" step:"proportional" unit:"time" doc:"The time step; 0 chooses one from the fastest orbit."`
 	} `toml:"integrator"`
 }
 

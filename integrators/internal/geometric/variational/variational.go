@@ -14,9 +14,9 @@ import (
 
 // Keys are the keys of [integrator].
 type Keys struct {
-	Eta      *float64 `toml:"eta" doc:"Accuracy of individual steps: the error of the predicted position over the displacement by gravity." default:"1e-5"`
-	MaxStep  float64  `toml:"max_step" unit:"time" doc:"The longest individual step; 0 takes a power of two from the system's crossing time."`
-	Step     float64  `toml:"step" unit:"time" doc:"One constant step for all bodies; 0 gives each body its own."`
+	Eta      *float64 `toml:"eta" step:"proportional" doc:"Accuracy of individual steps: the error of the predicted position over the displacement by gravity." default:"1e-5"`
+	MaxStep  float64  `toml:"max_step" step:"power of two" unit:"time" doc:"The longest individual step; 0 takes a power of two from the system's crossing time."`
+	Step     float64  `toml:"step" step:"proportional" unit:"time" doc:"One constant step for all bodies; 0 gives each body its own."`
 	Converge bool     `toml:"converge" doc:"With a constant step, iterate the midpoint instead of predicting it, which is exactly symplectic."`
 }
 

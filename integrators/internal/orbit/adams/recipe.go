@@ -16,7 +16,7 @@ const (
 
 // Keys are the method's keys in [integrator].
 type Keys struct {
-	Tolerance   float64 `toml:"tolerance" doc:"error of one step, relative to the size and speed of the system"`
+	Tolerance   float64 `toml:"tolerance" step:"tolerance" doc:"error of one step, relative to the size and speed of the system"`
 	Order       int     `toml:"order" doc:"order of the corrector, from 4 to 14"`
 	Corrections int     `toml:"corrections" doc:"applications of the corrector in a step, from 0 to 4"`
 	Form        string  `toml:"form" doc:"second-order integrates the acceleration twice; first-order treats positions and velocities alike"`

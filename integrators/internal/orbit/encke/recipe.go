@@ -15,7 +15,7 @@ import (
 
 // Keys are the method's keys in [integrator].
 type Keys struct {
-	Tolerance float64 `toml:"tolerance" doc:"error of one step, relative to the size and speed of the system"`
+	Tolerance float64 `toml:"tolerance" step:"tolerance" doc:"error of one step, relative to the size and speed of the system"`
 	Order     int     `toml:"order" doc:"order of the Adams corrector, from 4 to 14"`
 	Rectify   float64 `toml:"rectify" doc:"relative departure at which the Kepler orbits are renewed"`
 	Variable  string  `toml:"variable" doc:"independent variable: time, or anomaly (the universal anomaly of the fastest followed body)"`

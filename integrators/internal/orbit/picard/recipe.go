@@ -18,7 +18,7 @@ const (
 
 // Keys are the method's keys in [integrator].
 type Keys struct {
-	Tolerance  float64 `toml:"tolerance" doc:"error of one segment, relative to the size and speed of the system"`
+	Tolerance  float64 `toml:"tolerance" step:"tolerance" doc:"error of one segment, relative to the size and speed of the system"`
 	MaxDegree  int     `toml:"max_degree" doc:"highest degree of a segment's series, from 10 to 128"`
 	Form       string  `toml:"form" doc:"second-order is the cascade iteration; first-order treats positions and velocities alike"`
 	Start      string  `toml:"start" doc:"first guess of a segment: cold, warm (the Kepler orbit) or hot (corrected by the last revolution)"`

@@ -12,7 +12,7 @@ import (
 )
 
 type keys struct {
-	Step   float64 `toml:"step" unit:"time" doc:"The constant step; 0 chooses one from the fastest orbit."`
+	Step   float64 `toml:"step" step:"proportional" unit:"time" doc:"The constant step; 0 chooses one from the fastest orbit."`
 	Scheme string  `toml:"scheme" doc:"The nodes and the highest derivative of the force; firn methods lists them."`
 }
 

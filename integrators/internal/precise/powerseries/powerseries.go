@@ -31,7 +31,7 @@ const (
 )
 
 type keys struct {
-	Tolerance float64 `toml:"tolerance" doc:"The error of the velocities summed over duration, relative to the largest initial speed."`
+	Tolerance float64 `toml:"tolerance" step:"tolerance" doc:"The error of the velocities summed over duration, relative to the largest initial speed."`
 	Duration  float64 `toml:"duration" unit:"time" doc:"The time over which the tolerance is spent; 0 takes up to a thousand dynamical times."`
 }
 
