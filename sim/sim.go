@@ -16,6 +16,7 @@ import (
 	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots"
 )
 
 // Setup describes a simulation in memory.
@@ -73,14 +74,13 @@ func configure(setup Setup) (*config.Config, error) {
 }
 
 func (s *Simulation) start(cfg *config.Config, p *nbody.Particles) (err error) {
+	initial := &snapshots.Snapshot{Particles: p}
 	if p == nil {
-		initial, err := engine.InitialConditions(cfg, s.env)
-		if err != nil {
+		if initial, err = engine.InitialConditions(cfg, s.env); err != nil {
 			return err
 		}
-		p = initial.Particles
 	}
-	started, err := engine.New(cfg, p, s.env)
+	started, err := engine.New(cfg, initial, s.env)
 	if err != nil {
 		return err
 	}

@@ -4,16 +4,14 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 
+	"github.com/firn-nbody/firn/internal/files/extra"
 	"github.com/firn-nbody/firn/internal/files/npz"
 	"github.com/firn-nbody/firn/nbody"
 )
 
 const maxParticles = 100_000_000
-
-var arrayNamePattern = regexp.MustCompile(`^\w{1,100}$`)
 
 func checkCount(n int) error {
 	switch {
@@ -91,14 +89,10 @@ func (s *Snapshot) checkShapes() error {
 }
 
 func checkExtraName(name string, others []Array) error {
-	switch {
-	case !arrayNamePattern.MatchString(name):
-		return fmt.Errorf("the array name %.60q must be up to 100 letters, digits and underscores", name)
-	case slices.Contains([]string{"id", "mass", "pos", "vel", "time", "units", "G"}, name),
-		slices.ContainsFunc(others, func(other Array) bool { return other.Name == name }):
+	if slices.ContainsFunc(others, func(other Array) bool { return other.Name == name }) {
 		return fmt.Errorf("the array name %q is taken", name)
 	}
-	return nil
+	return extra.CheckName(name)
 }
 
 // setUnits records the system that a file names. A G of zero means the system's own.

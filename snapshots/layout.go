@@ -22,6 +22,7 @@ type layout struct {
 	least, most int
 	line        int // the line that set the width
 	headerLine  int
+	extras      []*extraColumn
 	unused      []string
 }
 
@@ -120,7 +121,9 @@ func namedLayout(rows *textfile.Rows, header textfile.Heading, labels []string, 
 		q, known := words.lookUp(label)
 		switch {
 		case !known || q > epoch:
-			if label != "" {
+			if column := newExtraColumn(label, j, l.extras); column != nil && !known {
+				l.extras = append(l.extras, column)
+			} else if label != "" {
 				l.unused = append(l.unused, label)
 			}
 		case l.column[q] != absent:

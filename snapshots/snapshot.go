@@ -21,7 +21,7 @@ type Snapshot struct {
 	Particles *nbody.Particles
 	Time      float64     // zero if the file gives none
 	Units     nbody.Units // with an empty Name if the file gives none
-	Extra     []Array     // kept by npz, HDF5 and text files
+	Extra     []Array     // kept by npz, HDF5 and text files, and by CSV if they go by body
 
 	// Warnings tells what Read left out, such as a title or further columns.
 	Warnings []string

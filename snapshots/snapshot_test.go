@@ -7,6 +7,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -48,7 +49,11 @@ func describe(s *Snapshot) string {
 // keptBy returns what a format promises to keep.
 func keptBy(extension string, s Snapshot) *Snapshot {
 	if extension == ".csv" || extension == ".dat" {
+		arrays := s.Extra
 		s.Units, s.Extra = nbody.Units{}, nil
+		if x := arrays[0]; extension == ".csv" && slices.Equal(x.Shape, []int{s.Particles.Len()}) {
+			s.Extra = []Array{{"extra_" + x.Name, x.Shape, x.Data}}
+		}
 	}
 	if extension == ".dat" {
 		s.Particles, s.Time = s.Particles.Clone(), 0

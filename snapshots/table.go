@@ -58,6 +58,7 @@ func readTable(r io.Reader, name string) (*Snapshot, error) {
 	if err := t.notes.applyTo(&t.snapshot); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	t.layout.keepExtras(&t.snapshot)
 	t.reportOmissions()
 	snapshot := t.snapshot
 	return &snapshot, nil
@@ -111,6 +112,9 @@ func (t *tableReader) readRow() (err error) {
 	}
 	if err := t.readTime(); err != nil {
 		return err
+	}
+	for _, column := range t.layout.extras {
+		column.read(t.rows)
 	}
 	return t.add(id, &values)
 }

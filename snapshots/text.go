@@ -25,7 +25,8 @@ func writeText(s *Snapshot, w io.Writer) error {
 	fmt.Fprintln(w, "# m x y z vx vy vz id")
 	columns := columnsOf(p)
 	var row []byte
-	for _, i := range particles.ByID(p) {
+	order := particles.ByID(p)
+	for _, i := range order {
 		row = strconv.AppendInt(appendValues(row[:0], &columns, i, ' '), p.ID[i], 10)
 		row = append(row, '\n')
 		if _, err := w.Write(row); err != nil {
@@ -34,7 +35,7 @@ func writeText(s *Snapshot, w io.Writer) error {
 	}
 	for _, array := range s.Extra {
 		fmt.Fprintf(w, "# array = %s %s\n", array.Name, npz.FormatShape(array.Shape))
-		for values := range slices.Chunk(array.Data, 6) {
+		for values := range slices.Chunk(array.inOrder(order), 6) {
 			fmt.Fprintf(w, "# values = %s\n", strings.Trim(fmt.Sprint(values), "[]"))
 		}
 	}
@@ -42,11 +43,16 @@ func writeText(s *Snapshot, w io.Writer) error {
 }
 
 func writeCSV(s *Snapshot, w io.Writer) error {
-	fmt.Fprintln(w, "mass,x,y,z,vx,vy,vz,id,time")
-	columns, ending := columnsOf(s.Particles), fmt.Sprintf(",%v\n", s.Time)
+	names, extras := s.extraColumns()
+	fmt.Fprintln(w, strings.Join(append([]string{"mass,x,y,z,vx,vy,vz,id,time"}, names...), ","))
+	columns, ending := columnsOf(s.Particles), fmt.Sprintf(",%v", s.Time)
 	var row []byte
 	for i, id := range s.Particles.ID {
 		row = append(strconv.AppendInt(appendValues(row[:0], &columns, i, ','), id, 10), ending...)
+		for _, column := range extras {
+			row = strconv.AppendFloat(append(row, ','), column[i], 'g', -1, 64)
+		}
+		row = append(row, '\n')
 		if _, err := w.Write(row); err != nil {
 			return err
 		}

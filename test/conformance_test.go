@@ -51,11 +51,11 @@ func (c conformance) tolerance() float64 {
 // inMemory is a simulation with no folder.
 type inMemory struct {
 	*engine.Simulation
-	t   *testing.T
+	t   testing.TB
 	env engine.Environment
 }
 
-func bind(t *testing.T, toml string, sets ...string) *config.Config {
+func bind(t testing.TB, toml string, sets ...string) *config.Config {
 	t.Helper()
 	document, err := tomlkeys.Parse([]byte(toml), "test", "")
 	if err != nil {
@@ -68,7 +68,7 @@ func bind(t *testing.T, toml string, sets ...string) *config.Config {
 	return cfg
 }
 
-func (c conformance) start(t *testing.T, toml string, sets ...string) inMemory {
+func (c conformance) start(t testing.TB, toml string, sets ...string) inMemory {
 	t.Helper()
 	cfg := bind(t, toml, append([]string{"integrator.method=" + c.Name, "hardware.threads=1", "hardware.backend=cpu"}, sets...)...)
 	sums, err := engine.OpenBackend(cfg)
@@ -81,7 +81,7 @@ func (c conformance) start(t *testing.T, toml string, sets ...string) inMemory {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s, err := engine.New(cfg, initial.Particles, env)
+	s, err := engine.New(cfg, initial, env)
 	if err != nil {
 		t.Fatal(err)
 	}

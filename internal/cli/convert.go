@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/firn-nbody/firn/internal/cli/rescale"
+	"github.com/firn-nbody/firn/internal/files/extra"
 	"github.com/firn-nbody/firn/internal/run"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
@@ -153,7 +154,9 @@ func lostIn(path string, s *snapshots.Snapshot, unitsMatter bool) (lost []string
 		lost = append(lost, fmt.Sprintf("the units (%s)", s.Units.Name))
 	}
 	for _, array := range s.Extra {
-		lost = append(lost, "the array "+array.Name)
+		if bare || extra.RowWidth(array.Shape, s.Particles.Len()) == 0 {
+			lost = append(lost, "the array "+array.Name)
+		}
 	}
 	return lost
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"slices"
 	"syscall"
 
@@ -60,5 +61,13 @@ func stopOnSignals(parent context.Context) (context.Context, func()) {
 		signal.Stop(signals)
 		close(signals)
 		stop(nil)
+	}
+}
+
+// spareMemory keeps the collector from letting a large run's heap double. The
+// heap holds few pointers, so collecting often costs little.
+func spareMemory(bodies int) {
+	if bodies >= 100_000 && os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(2)
 	}
 }

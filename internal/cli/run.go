@@ -59,7 +59,7 @@ func (f *runFlags) assignments(command *cobra.Command) []string {
 }
 
 func (f *runFlags) options(command *cobra.Command) run.Options {
-	options := run.Options{Warnings: command.ErrOrStderr()}
+	options := run.Options{Warnings: command.ErrOrStderr(), Sized: spareMemory}
 	if !f.quiet {
 		options.Log = command.ErrOrStderr()
 	}

@@ -10,7 +10,6 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/npz"
 	"github.com/firn-nbody/firn/internal/files/setting"
-	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/physics/analysis"
 	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/internal/run/engine"
@@ -179,19 +178,22 @@ func (r *runner) writeElements(t float64) (err error) {
 }
 
 func (r *runner) writeSnapshot(t float64) error {
-	snapshot := &snapshots.Snapshot{Particles: particles.InIDOrder(r.sim.Particles()), Time: t, Units: r.sim.Units}
+	snapshot := r.sim.Snapshot()
+	snapshot.Time = t
+	annotation := ""
 	if annotator, ok := r.sim.Integrator().(method.Annotator); ok {
 		arrays, err := annotator.AnnotationsAt(r.sim.Now().Natural)
 		if err != nil {
 			return err
 		}
 		for _, array := range arrays {
-			snapshot.Extra = append(snapshot.Extra, snapshots.Array(array))
+			snapshot.Extra = slices.DeleteFunc(snapshot.Extra, func(old snapshots.Array) bool { return old.Name == array.Name })
+			snapshot.Extra, annotation = append(snapshot.Extra, snapshots.Array(array)), array.Name
 		}
 	}
 	format := r.sim.Config.Output.Format
-	if format == "csv" && len(snapshot.Extra) > 0 && !r.Output.Begun {
-		r.console.warn("CSV snapshots leave out the array %q; choose another output.format to keep it", snapshot.Extra[0].Name)
+	if format == "csv" && annotation != "" && !r.Output.Begun {
+		r.console.warn("CSV snapshots leave out the array %q; choose another output.format to keep it", annotation)
 	}
 	return r.folder.WriteSnapshot(snapshot, format)
 }

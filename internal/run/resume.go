@@ -67,7 +67,7 @@ func (r *runner) restore(dir string, assignments func(*config.Config) ([]string,
 	if amended, change, err = saved.Amend(append(sets, tomlkeys.Assignment("output.dir", dir))...); err != nil {
 		return nil, 0, err
 	}
-	r.spareMemory(r.InitialN)
+	r.announceSize(r.InitialN)
 	if err := checkFormat(amended); err != nil {
 		return nil, 0, err
 	}
@@ -155,8 +155,10 @@ func (r *runner) amend(ctx context.Context, cfg *config.Config, change config.Ch
 		if err := cmp.Or(r.declareTables(), r.writeRows(r.sim.Rows()), r.setAnchor()); err != nil {
 			return err
 		}
+		cfg = r.sim.Config
+	} else {
+		r.sim.Amend(cfg)
 	}
-	r.sim.Config = cfg
 	if err := r.declareTables(); err != nil {
 		return err
 	}

@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"runtime/debug"
 	"time"
 
 	"github.com/firn-nbody/firn/internal/files/runfolder"
@@ -27,6 +25,9 @@ type Options struct {
 	Continue bool // continue it instead
 
 	Field nbody.Field // added to the configuration's external fields
+
+	// Sized is told the number of bodies, before the run takes its memory.
+	Sized func(n int)
 
 	Log      io.Writer // the opening lines and the progress
 	Warnings io.Writer
@@ -77,25 +78,19 @@ type runner struct {
 	wallBefore time.Duration // in earlier processes
 	saved      time.Time     // of the last checkpoint
 	described  bool          // the initial state, which error control may come back to
-	gcPercent  int           // to restore, if not 0
 }
 
 func newRunner(options Options) *runner {
 	return &runner{options: options, began: time.Now(), console: newConsole(options), env: engine.Environment{Field: options.Field}}
 }
 
-// spareMemory keeps the collector from letting a large run's heap double. The
-// heap holds few pointers, so collecting often costs little.
-func (r *runner) spareMemory(n int) {
-	if n >= 100_000 && os.Getenv("GOGC") == "" {
-		r.gcPercent = debug.SetGCPercent(2)
+func (r *runner) announceSize(n int) {
+	if r.options.Sized != nil {
+		r.options.Sized(n)
 	}
 }
 
 func (r *runner) close() {
-	if r.gcPercent != 0 {
-		debug.SetGCPercent(r.gcPercent)
-	}
 	// All that matters has been written and checked by now.
 	if r.sim != nil {
 		_ = r.sim.Close()
@@ -140,11 +135,11 @@ func (r *runner) prepare(cfg *config.Config) error {
 	if err != nil {
 		return err
 	}
-	r.spareMemory(initial.Particles.Len())
+	r.announceSize(initial.Particles.Len())
 	for _, warning := range initial.Warnings {
 		r.console.warn("%s", warning)
 	}
-	if r.sim, err = engine.New(cfg, initial.Particles, r.env); err != nil {
+	if r.sim, err = engine.New(cfg, initial, r.env); err != nil {
 		return err
 	}
 	if err := r.checkOutput(cfg); err != nil {

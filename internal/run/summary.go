@@ -57,6 +57,9 @@ type Summary struct {
 	PairInteractions int64            `json:"pair_interactions"`
 	Counts           map[string]int64 `json:"counts"`
 
+	// EnergyRemoved divides the column energy_removed among its causes.
+	EnergyRemoved map[string]float64 `json:"energy_removed,omitempty"`
+
 	Dir    string `json:"-"`
 	Report string `json:"-"` // the page's path, if one was written
 }
@@ -128,6 +131,10 @@ func (r *runner) summarise() *Summary {
 	if r.Output.Finished {
 		reached = r.Output.LastRow
 	}
+	accounts := map[string]float64{}
+	for _, account := range r.sim.Accounts() {
+		accounts[account.Name] = account.Removed
+	}
 	return &Summary{
 		Status: StatusFinished, Reason: r.sim.Halt(), Version: Version(), Method: cfg.Method.Name,
 		Backend: hardware.Name, Hardware: hardware.Detail, Threads: hardware.Threads, Units: cfg.Units.System,
@@ -137,7 +144,7 @@ func (r *runner) summarise() *Summary {
 		IntegrationSeconds: r.sim.Integration.Seconds(), DiagnosticsSeconds: r.sim.Analysis.Seconds(),
 		OutputSeconds: r.Writing.Seconds(), SetupSeconds: r.Setup.Seconds(),
 		WallSeconds:      (r.wallBefore + time.Since(r.began)).Seconds(),
-		PairInteractions: pairs, Counts: counts, Dir: r.folder.Dir,
+		PairInteractions: pairs, Counts: counts, EnergyRemoved: accounts, Dir: r.folder.Dir,
 	}
 }
 

@@ -24,3 +24,15 @@ func TestHardBinariesRunAsOnTheCPU(t *testing.T) {
 		})
 	}
 }
+
+func TestEditsReachTheDevices(t *testing.T) {
+	for _, method := range []string{"hermite6-3pt-ac", "frost"} {
+		w := newWorkspace(t)
+		line := "run c.toml --set gravity.softening=0 --set collisions.radius=0.025 --set integrator.method=" + method
+		w.firn(nil, line+" --backend cpu --out cpu", 0)
+		w.firn(w.machine(fakecuda.Machine{Devices: 2}), line+" --backend cuda --out gpu", 0)
+		if merged, distance := w.summary("gpu").Counts["merged"], w.distance(final("cpu"), final("gpu")); merged < 2 || !(distance < 1e-6) {
+			t.Errorf("%s: after %d mergers the run is %g from the CPU's", method, merged, distance)
+		}
+	}
+}

@@ -45,7 +45,7 @@ func simulate(t *testing.T, assignments ...string) *engine.Simulation {
 	t.Cleanup(func() { must(t, env.Backend.Close()) })
 	initial, err := engine.InitialConditions(cfg, env)
 	must(t, err)
-	sim, err := engine.New(cfg, initial.Particles, env)
+	sim, err := engine.New(cfg, initial, env)
 	must(t, err)
 	t.Cleanup(func() { must(t, sim.Close()) })
 	return sim

@@ -207,3 +207,18 @@ func TestFROSTResumesOnOtherRanks(t *testing.T) {
 	}
 	w.expectClose("run", "whole", roundOff)
 }
+
+func TestEditsReachTheRanks(t *testing.T) {
+	for _, method := range []string{"frost", "hermite6-3pt-ac"} {
+		w := onRanks(t)
+		line := "run c.toml --set ic.n=100 --set collisions.radius=0.03 --set integrator.method=" + method + shareAll
+		w.mpirun(1, line+" --out 1").expect(0)
+		w.mpirun(2, line+" --out 2").expect(0)
+		w.asOnSeveralNodes().mpirun(2, line+" --out nodes").expect(0)
+		w.expectClose("2", "1", 1e-9)
+		w.expectClose("nodes", "1", 1e-9)
+		if strings.Count(w.read("2/events.csv"), "merger") < 2 {
+			t.Errorf("%s: nothing has merged", method)
+		}
+	}
+}

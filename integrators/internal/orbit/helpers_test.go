@@ -72,7 +72,7 @@ func open(tb testing.TB, text, name string, assignments ...string) (*flight, err
 	if err != nil {
 		return nil, err
 	}
-	f.Simulation, err = engine.New(cfg, start.Particles, f.env)
+	f.Simulation, err = engine.New(cfg, start, f.env)
 	return f, err
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots"
 )
 
 const (
@@ -55,7 +56,7 @@ type Comparison struct {
 	document *tomlkeys.Document
 	base     *config.Config
 	env      engine.Environment
-	bodies   *nbody.Particles
+	initial  *snapshots.Snapshot
 	ladders  []ladder
 }
 
@@ -108,7 +109,7 @@ func (c *Comparison) plan() error {
 	if err != nil {
 		return err
 	}
-	c.bodies, c.Warnings = initial.Particles, initial.Warnings
+	c.initial, c.Warnings = initial, initial.Warnings
 	names := c.options.Methods
 	if len(names) == 0 {
 		names = c.suitable()
@@ -132,7 +133,7 @@ func (c *Comparison) plan() error {
 // bodies. Those that do not support the rest of the configuration drop out later.
 func (c *Comparison) suitable() []string {
 	usual := []string{"frost", "hermite4", "hermite6-3pt", "hermite8", "hermite4-ac", "hermite6-3pt-ac"}
-	if c.bodies.Len() <= fewBodies {
+	if c.initial.Particles.Len() <= fewBodies {
 		usual = []string{"irkgl16", "taylor", "power-series", "stormer-cowell", "hermite-collocation", "picard-chebyshev", "gradient", "hermite8"}
 	}
 	if c.document.Has("orbit") {
@@ -164,9 +165,7 @@ func (c *Comparison) start(name string, assignments ...string) (*engine.Simulati
 	if err != nil {
 		return nil, err
 	}
-	// A snapshot may have supplied these.
-	cfg.Units, cfg.Time.Start = c.base.Units, c.base.Time.Start
-	return engine.New(cfg, c.bodies, c.env)
+	return engine.New(cfg, c.initial, c.env)
 }
 
 // Run makes the trials, each method's from the loosest setting to the tightest.

@@ -84,7 +84,7 @@ func (c *Comparison) writeCSV(w io.Writer) error {
 }
 
 func (c *Comparison) charts() map[string]*chart.Chart {
-	units := c.base.UnitSystem()
+	units := c.initial.Units
 	labelled := func(name, unit string) string { return strings.TrimSuffix(name+" ("+unit+")", " ()") }
 	cost, energyError := chart.Axis{Label: "integration time (s)", Log: true}, chart.Axis{Label: "relative energy error", Log: true}
 	energy := &chart.Chart{Title: "Largest energy error against cost", X: cost, Y: energyError}

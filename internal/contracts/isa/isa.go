@@ -2,7 +2,11 @@
 // which of them it has. A package with kernels of its own keeps a table by these names.
 package isa
 
-import "golang.org/x/sys/cpu"
+import (
+	"slices"
+
+	"golang.org/x/sys/cpu"
+)
 
 // The values of hardware.isa, beside "auto".
 const (
@@ -24,3 +28,11 @@ func Available() []string {
 
 // Best returns the first of Available.
 func Best() string { return Available()[0] }
+
+// AtMost returns the named set if this machine can run it, and otherwise its best.
+func AtMost(name string) string {
+	if slices.Contains(Available(), name) {
+		return name
+	}
+	return Best()
+}

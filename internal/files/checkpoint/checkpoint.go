@@ -23,7 +23,7 @@ import (
 )
 
 // Version is the format that this program writes. It reads all from 1 to this.
-const Version = 1
+const Version = 2
 
 // Layouts names the record in which a file describes its other records, since version 2.
 const Layouts = "layouts"

@@ -101,7 +101,7 @@ func record(t *testing.T, name string) (calls *trace, n float64) {
 	calls = &trace{Backend: host}
 	initial, err := engine.InitialConditions(cfg, engine.Environment{Backend: host})
 	check(err)
-	sim, err := engine.New(cfg, initial.Particles, engine.Environment{Backend: calls})
+	sim, err := engine.New(cfg, initial, engine.Environment{Backend: calls})
 	check(err)
 	check(sim.AdvanceTo(t.Context(), sim.Clock.At(0.125)))
 	*calls = trace{Backend: host}

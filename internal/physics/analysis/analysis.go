@@ -69,7 +69,7 @@ func (g Gravity) Totals(p *nbody.Particles, groups []method.Group) (*Totals, err
 		}
 	}
 	for _, group := range groups {
-		potential.Add(g.roundingOf(p, group))
+		potential.Add(g.roundingOf(p, group, func(_, _ int) bool { return true }))
 	}
 
 	t := &Totals{
@@ -99,12 +99,12 @@ func (g Gravity) set(p *nbody.Particles) *backend.Set {
 }
 
 // roundingOf returns a group's potential energy from its relative coordinates
-// minus that from its absolute ones.
-func (g Gravity) roundingOf(p *nbody.Particles, group method.Group) float64 {
+// minus that from its absolute ones, for the pairs that count.
+func (g Gravity) roundingOf(p *nbody.Particles, group method.Group, counts func(i, j int) bool) float64 {
 	difference := 0.0
 	for a, i := range group.Members {
 		for b, j := range group.Members[:a] {
-			if masses := p.Mass[i] * p.Mass[j]; masses > 0 {
+			if masses := p.Mass[i] * p.Mass[j]; masses > 0 && counts(i, j) {
 				difference += masses * (g.well(vec.Sub(p.Pos.At(i), p.Pos.At(j))) - g.well(vec.Sub(group.Pos[a], group.Pos[b])))
 			}
 		}

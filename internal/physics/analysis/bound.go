@@ -110,24 +110,14 @@ func (r *remnant) follow(members []int) {
 
 // forget takes the potential of the lost bodies away from the members.
 func (r *remnant) forget(lost []int) error {
-	kept := r.subset(r.members)
-	if err := r.Backend.Sum(backend.Potential, kept, r.subset(lost), backend.Params{Softening: r.Softening}); err != nil {
+	kept := r.subset(r.bodies, r.members)
+	if err := r.Backend.Sum(backend.Potential, kept, r.subset(r.bodies, lost), backend.Params{Softening: r.Softening}); err != nil {
 		return err
 	}
 	for k, i := range r.members {
 		r.potentials[i] -= kept.Out[0][k]
 	}
 	return nil
-}
-
-// subset prepares a potential sum over some bodies, and copies no more than that needs.
-func (r *remnant) subset(indices []int) *backend.Set {
-	some := nbody.Particles{Mass: make([]float64, len(indices)), Pos: nbody.NewVectors(len(indices))}
-	for to, from := range indices {
-		some.Mass[to] = r.bodies.Mass[from]
-		some.Pos.Set(to, r.bodies.Pos.At(from))
-	}
-	return r.set(&some)
 }
 
 // tidalRadius is King's (1962) estimate, (GM/(Ω² − ∂²Φ/∂R²))^⅓. It is infinite

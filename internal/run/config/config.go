@@ -17,8 +17,8 @@ import (
 	"github.com/firn-nbody/firn/nbody"
 )
 
-// Config is a checked configuration. Starting a run fills in the defaults that
-// depend on the bodies, so each run needs a Config of its own.
+// Config is a checked configuration. The engine fills in the defaults that depend on
+// the bodies, in a copy.
 type Config struct {
 	Tables
 	Method  method.Method
@@ -123,10 +123,15 @@ func (c *Config) checkCombination() error {
 	if c.Collisions == nil && sized >= 0 {
 		return setting.Bad(fmt.Sprintf("ic.bodies[%d].radius", sized), "has no effect without a [collisions] table")
 	}
-	if c.Collisions != nil && c.Collisions.Radius == nil && sized < 0 {
-		return setting.Bad("collisions.radius", "is required unless listed bodies have radii")
+	if c.Collisions != nil && c.Collisions.Radius == nil && sized < 0 && c.IC.Path == nil {
+		return setting.Bad("collisions.radius", "is required unless the bodies have radii of their own")
 	}
 	return nil
+}
+
+// Clone returns a copy that shares no value with c.
+func (c *Config) Clone() *Config {
+	return &Config{Tables: *tomlkeys.Copy(&c.Tables).(*Tables), Method: c.Method, Options: tomlkeys.Copy(c.Options), document: c.document}
 }
 
 // Locate adds the file and line to a *setting.Error, and returns any other

@@ -45,15 +45,6 @@ type Units struct {
 // Validate implements tomlkeys.Validator.
 func (u *Units) Validate() error { return setting.Positive("G", u.G) }
 
-// Gravity is the table [gravity].
-type Gravity struct {
-	Softening float64 `toml:"softening" unit:"length" doc:"The Plummer softening length."`
-	Precision string  `toml:"precision" choices:"double,mixed" doc:"mixed takes the distant force in single precision."`
-}
-
-// Validate implements tomlkeys.Validator.
-func (g *Gravity) Validate() error { return notNegative("softening", &g.Softening) }
-
 // Integrator is the shared part of the table [integrator].
 type Integrator struct {
 	Method string `toml:"method" doc:"One of the names that firn methods lists."`
@@ -99,7 +90,7 @@ func (e *Escapers) Validate() error {
 
 // Collisions is the table [collisions].
 type Collisions struct {
-	Radius   *float64 `toml:"radius" unit:"length" doc:"The radius of a body of the reference mass. Listed bodies may have their own instead."`
+	Radius   *float64 `toml:"radius" unit:"length" doc:"The radius of a body of the reference mass. Listed bodies may have their own instead, and so may a file's, in a column or array named radius or collision_radius."`
 	Mass     *float64 `toml:"mass" unit:"mass" default:"the mean" doc:"The reference mass."`
 	Exponent float64  `toml:"exponent" doc:"Radius grows as mass to this power, from 0 to 1. With 1/3, mergers keep the volume."`
 }

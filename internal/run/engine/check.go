@@ -21,13 +21,8 @@ func checkParticles(p *nbody.Particles, softening float64) error {
 	if len(p.ID) != n || slices.ContainsFunc(columns, func(c []float64) bool { return len(c) != n }) {
 		return errors.New("the arrays of IDs, masses, positions and velocities differ in length")
 	}
-	for i, mass := range p.Mass {
-		if !(mass >= 0) || math.IsInf(mass, 0) {
-			return fmt.Errorf("the body with ID %d has the mass %g; it must be finite and 0 or more", p.ID[i], mass)
-		}
-	}
-	if ids := particles.NotFinite(p); len(ids) > 0 {
-		return fmt.Errorf("the bodies with IDs %v have a position or velocity that is not finite", ids)
+	if err := checkValues(p); err != nil {
+		return err
 	}
 	order := particles.ByID(p)
 	for k := 1; k < n; k++ {
@@ -45,9 +40,43 @@ func checkParticles(p *nbody.Particles, softening float64) error {
 	})
 	for k := 1; k < n; k++ {
 		if i, j := order[k-1], order[k]; p.Mass[i] > 0 && p.Pos.At(i) == p.Pos.At(j) {
-			return fmt.Errorf("the bodies with IDs %d and %d are both at %v; move one, or set gravity.softening above 0",
-				p.ID[i], p.ID[j], p.Pos.At(i))
+			return coincidence(p, i, j)
 		}
 	}
 	return nil
+}
+
+func checkValues(p *nbody.Particles) error {
+	for i, mass := range p.Mass {
+		if !(mass >= 0) || math.IsInf(mass, 0) {
+			return fmt.Errorf("the body with ID %d has the mass %g; it must be finite and 0 or more", p.ID[i], mass)
+		}
+	}
+	if ids := particles.NotFinite(p); len(ids) > 0 {
+		return fmt.Errorf("the bodies with IDs %v have a position or velocity that is not finite", ids)
+	}
+	return nil
+}
+
+// checkApart refuses some bodies if they lie on others that are not gone.
+func checkApart(p *nbody.Particles, some []int, gone []bool) error {
+	if len(some) == 0 {
+		return nil
+	}
+	byX := map[float64][]int{}
+	for _, i := range some {
+		byX[p.Pos[0][i]] = append(byX[p.Pos[0][i]], i)
+	}
+	for j, x := range p.Pos[0] {
+		for _, i := range byX[x] {
+			if i != j && !gone[j] && p.Mass[i]+p.Mass[j] > 0 && p.Pos.At(i) == p.Pos.At(j) {
+				return coincidence(p, i, j)
+			}
+		}
+	}
+	return nil
+}
+
+func coincidence(p *nbody.Particles, i, j int) error {
+	return fmt.Errorf("the bodies with IDs %d and %d are both at %v; move one, or set gravity.softening above 0", p.ID[i], p.ID[j], p.Pos.At(i))
 }

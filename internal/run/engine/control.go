@@ -3,9 +3,10 @@ package engine
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
-	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/internal/files/state"
 )
 
 // Error control follows Aarseth (2001), section 4.9.
@@ -18,11 +19,23 @@ const (
 	leastStepFactor = 0x1p-10
 )
 
-// anchor is the start of the interval under error control.
-type anchor struct {
-	Origin origin
-	Books  books
-	Drift  float64
+// errorControl is the operator that repeats an interval with shorter steps when the
+// energy drifts. It changes no body, so its account stays empty.
+type errorControl struct {
+	s    *Simulation
+	Last Instant // check
+
+	// The anchor, at the start of the interval: the bodies, and the saved state of the
+	// ledger and of the other operators.
+	Start  origin
+	Course string
+	interval
+
+	checkedEnd bool // the part of an interval that ends the run has passed its check
+}
+
+type interval struct {
+	Drift float64 // at the anchor
 
 	// Repeats describes each failed attempt. Going back erases the rows since the
 	// anchor, so these are logged again after it.
@@ -31,63 +44,122 @@ type anchor struct {
 	AllRepeats int64
 }
 
-func (s *Simulation) setAnchor(p *nbody.Particles, radii []float64, m *Measurement) {
-	s.anchor = anchor{Origin: origin{s.now, *p.Clone(), radii}, Books: s.books, Drift: m.Drift, AllRepeats: s.anchor.AllRepeats}
+func (e *errorControl) due(final *Instant) (Instant, bool) {
+	table, clock := e.s.Config.ErrorControl, e.s.Clock
+	if table == nil {
+		return Instant{}, false
+	}
+	next := clock.Next(e.Last, *table.Every)
+	if e.Unlogged {
+		return e.s.now, true
+	}
+	if final != nil && clock.Before(*final, next) && !(e.checkedEnd && e.s.now.Natural == final.Natural) {
+		return *final, true
+	}
+	return next, true
 }
 
-func (s *Simulation) logRepeats() {
-	if s.anchor.Unlogged {
-		s.anchor.Unlogged = false
-		for _, detail := range s.anchor.Repeats {
+func (e *errorControl) reset() error {
+	e.Last = e.s.now
+	return e.setAnchor()
+}
+
+func (e *errorControl) sync(c *state.Codec) { state.SyncAs[errorControlRecord](c, "error_control", e) }
+
+func (e *errorControl) count(counts map[string]int64) { counts[Repeats] = e.AllRepeats }
+
+func (e *errorControl) act() (Outcome, error) {
+	s := e.s
+	if e.Unlogged {
+		e.Unlogged = false
+		for _, detail := range e.Repeats {
 			s.logEvent("repeat", "", detail)
 		}
+		return Working, nil
 	}
-}
-
-// intervalError returns the energy change since the anchor over the cluster's own energy.
-func (s *Simulation) intervalError(m *Measurement) float64 {
-	return math.Abs(m.Drift-s.anchor.Drift) / s.books.ClusterScale
-}
-
-// checkError goes back to the anchor, with half the steps, if the interval has failed.
-func (s *Simulation) checkError() (repeated bool, err error) {
 	m, err := s.Measure()
 	if err != nil {
-		return false, err
+		return Working, err
 	}
-	table, change, end := s.Config.ErrorControl, s.intervalError(m), s.now
-	if change <= repeatAbove*table.Tolerance {
-		return false, nil
+	change := math.Abs(m.Drift-e.Drift) / s.ledger.ClusterScale
+	if !(change <= repeatAbove*s.Config.ErrorControl.Tolerance) {
+		return Repeated, e.repeat(change)
 	}
-	if len(s.anchor.Repeats) >= table.Retries || s.books.StepFactor/2 < leastStepFactor {
-		return false, &method.Failure{
-			Time: end.Natural,
+	next, _ := e.due(nil)
+	if e.checkedEnd = s.Clock.Before(s.now, next); e.checkedEnd {
+		return Working, nil
+	}
+	e.Last = next
+	changed := e.adaptSteps(change)
+	if err := e.setAnchor(); err != nil || !changed {
+		return Anchored, err
+	}
+	return Anchored, s.restart(s.bodies())
+}
+
+// setAnchor starts a new interval after an arrival.
+func (e *errorControl) setAnchor() error {
+	s := e.s
+	if s.Config.ErrorControl == nil {
+		return nil
+	}
+	m, err := s.Measure()
+	if err != nil {
+		return err
+	}
+	e.Start = origin{s.now, Bodies{*s.state.Clone(), s.origin.Attributes}}
+	e.interval = interval{Drift: m.Drift, AllRepeats: e.AllRepeats}
+	e.saveCourse()
+	return nil
+}
+
+func (e *errorControl) others() []operator {
+	return slices.DeleteFunc(slices.Clone(e.s.operators), func(o operator) bool { return o == operator(e) })
+}
+
+func (e *errorControl) saveCourse() {
+	saver := state.NewSaver()
+	e.s.syncCourse(saver, e.others())
+	e.Course = string(saver.Bytes())
+}
+
+// repeat goes back to the anchor, with half the steps.
+func (e *errorControl) repeat(change float64) error {
+	s, table := e.s, e.s.Config.ErrorControl
+	if len(e.Repeats) >= table.Retries || s.stepFactor/2 < leastStepFactor {
+		return &method.Failure{
+			Time: s.now.Natural,
 			Problem: fmt.Sprintf("error control gave up after %d repeats: the energy changed by %.2g since t = %.9g, against a tolerance of %g,",
-				len(s.anchor.Repeats), change, s.anchor.Origin.Time.User, table.Tolerance),
+				len(e.Repeats), change, e.Start.Time.User, table.Tolerance),
 			Advice: "raise error_control.tolerance or error_control.retries, or " + s.Advice(),
 		}
 	}
-	s.anchor.AllRepeats++
-	factor, work := s.books.StepFactor/2, s.books.Work
-	s.books, s.now, s.rows = s.anchor.Books, s.anchor.Origin.Time, nil
-	s.books.StepFactor, s.books.Work = factor, work
-	s.anchor.Repeats = append(s.anchor.Repeats, fmt.Sprintf("until=%v error=%.3g step_factor=%.6g", end.User, change, factor))
-	s.anchor.Unlogged = true
-	return true, s.restart(&s.anchor.Origin.Particles, s.anchor.Origin.Radii)
+	loader, err := state.NewLoader([]byte(e.Course))
+	if err != nil {
+		return err
+	}
+	if s.syncCourse(loader, e.others()); loader.Err() != nil {
+		return loader.Err()
+	}
+	s.stepFactor /= 2
+	e.Repeats = append(e.Repeats, fmt.Sprintf("until=%v error=%.3g step_factor=%.6g", s.now.User, change, s.stepFactor))
+	e.AllRepeats, e.Unlogged = e.AllRepeats+1, true
+	s.now, s.rows = e.Start.Time, nil
+	return s.restart(e.Start.Bodies)
 }
 
 // adaptSteps sets the steps for the next interval, and reports whether they have changed.
-func (s *Simulation) adaptSteps(m *Measurement) bool {
-	old, change := s.books.StepFactor, s.intervalError(m)
+func (e *errorControl) adaptSteps(change float64) bool {
+	s, old := e.s, e.s.stepFactor
 	switch excess := change / s.Config.ErrorControl.Tolerance; {
 	case excess > 1:
-		s.books.StepFactor = max(old/math.Sqrt(excess), leastStepFactor)
+		s.stepFactor = max(old/math.Sqrt(excess), leastStepFactor)
 	case excess < relaxBelow:
-		s.books.StepFactor = min(old*relaxBy, 1)
+		s.stepFactor = min(old*relaxBy, 1)
 	}
-	if s.books.StepFactor == old {
+	if s.stepFactor == old {
 		return false
 	}
-	s.logEvent("accuracy", "", fmt.Sprintf("error=%.3g step_factor=%.6g", change, s.books.StepFactor))
+	s.logEvent("accuracy", "", fmt.Sprintf("error=%.3g step_factor=%.6g", change, s.stepFactor))
 	return true
 }

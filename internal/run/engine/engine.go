@@ -1,40 +1,38 @@
-// Package engine evolves the system of one configuration in memory. It drives
-// the integrator, merges bodies, removes escapers, controls the error and keeps
-// the books on energy. It writes no files.
+// Package engine evolves the system of one configuration in memory. It drives the
+// integrator, lets a list of operators act between its steps, edits the bodies and
+// accounts for their energy. It writes no files.
 package engine
 
 import (
 	"cmp"
 	"errors"
-	"io"
 	"math"
 	"time"
 
-	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/maths/particles"
-	"github.com/firn-nbody/firn/internal/physics/analysis"
 	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots"
 )
 
-// Simulation is a system under way. Its orbit depends on the configuration
+// Simulation is a system under way. Its orbit depends on its plan and its edits
 // alone, not on the times at which it is looked at, saved or restored.
 type Simulation struct {
-	Config *config.Config // with every default filled in
-	Units  nbody.Units
-	Clock  Clock
+	*Plan
 
 	// Integration and Analysis are the wall-clock times spent on each.
 	Integration, Analysis time.Duration
 
-	gravity    analysis.Gravity
 	integrator method.Integrator
-	span       float64 // natural; as first configured
-	origin     origin  // where the integrator started
-	books      books
-	anchor     anchor
+	operators  []operator
+	origin     origin
+	ledger     ledger
+	nextID     int64   // for an added body
+	halt       string  // why the orbit has ended by itself
+	stepFactor float64 // of error control
+	earlier    []count // the work of earlier integrators
 	rows       []method.Row
 
 	advanced bool    // the integrator has state of its own
@@ -45,134 +43,91 @@ type Simulation struct {
 	measured *Measurement
 }
 
-// origin is what an integrator starts from. Its slices are never written to.
+// origin is what an integrator is built from: the time at which it started, and the
+// bodies as they were then or at the last edit. Its slices are never written to.
 type origin struct {
-	Time      Instant
-	Particles nbody.Particles
-	Radii     []float64 // empty without collisions
+	Time Instant
+	Bodies
 }
 
-// New checks the bodies, copies them, and fills in the configuration's remaining
-// defaults. Its errors are the user's input errors.
-func New(cfg *config.Config, p *nbody.Particles, env Environment) (*Simulation, error) {
-	s, err := newSimulation(cfg, p, env)
+// New checks the initial conditions, copies them, and resolves the configuration, which
+// it leaves as it is. Its errors are the user's input errors.
+func New(cfg *config.Config, initial *snapshots.Snapshot, env Environment) (*Simulation, error) {
+	s, err := newSimulation(withStart(cfg, initial), initial, env)
 	return s, cfg.Locate(err)
 }
 
-func newSimulation(cfg *config.Config, p *nbody.Particles, env Environment) (*Simulation, error) {
+func newSimulation(cfg *config.Config, initial *snapshots.Snapshot, env Environment) (*Simulation, error) {
+	p := initial.Particles
 	if err := cmp.Or(checkSize(cfg, p.Len()), checkParticles(p, cfg.Gravity.Softening)); err != nil {
 		return nil, err
 	}
-	cfg.Time.Start, cfg.Units.G = cmp.Or(cfg.Time.Start, new(0.0)), new(cfg.UnitSystem().G)
-	s := &Simulation{span: (cfg.Time.End - *cfg.Time.Start) * cfg.UnitSystem().NaturalTime(), books: books{StepFactor: 1}}
-	if math.IsInf(s.span, 0) {
+	span := (cfg.Time.End - *cfg.Time.Start) * cfg.UnitSystem().NaturalTime()
+	if math.IsInf(span, 0) {
 		return nil, setting.Bad("time.end", "is too far from time.start")
 	}
-	if err := s.configure(cfg, env); err != nil {
-		return nil, err
-	}
-	if err := checkField(p, s.gravity.Field); err != nil {
-		return nil, err
-	}
-	order := particles.TracersLast(p)
-	s.origin = origin{Time: s.Clock.At(*cfg.Time.Start), Particles: *p.Select(order), Radii: pick(collisionRadii(cfg, p), order)}
-	s.now, s.books.Checked = s.origin.Time, s.origin.Time
-	return s, s.begin()
-}
-
-func (s *Simulation) configure(cfg *config.Config, env Environment) error {
-	external, err := env.field(cfg)
-	s.Config, s.Units, s.Clock = cfg, cfg.UnitSystem(), newClock(cfg, s.span)
-	s.gravity = analysis.Gravity{G: s.Units.G, Softening: cfg.Gravity.Softening, Field: external, Backend: env.Backend}
-	return err
-}
-
-// begin starts an integrator under a configuration that may have open defaults.
-func (s *Simulation) begin() error {
-	s.fillDefaults()
-	if err := checkIntervals(s.Config); err != nil {
-		return err
-	}
-	options := s.naturalOptions()
-	if err := s.build(options); err != nil {
-		return err
-	}
-	s.keepOptions(options)
-	if s.Clock.factor != 1 {
-		// The defaults may have been rounded, and a resumed run must get the same.
-		if err := s.build(s.naturalOptions()); err != nil {
-			return err
-		}
-	}
-	for _, table := range []string{"escapers", "error_control", "collisions"} {
-		if s.Config.Given(table) && !s.restartable() {
-			return setting.Bad(table, "is not supported by method %s with these settings", s.Config.Method.Name)
-		}
-	}
-	return nil
-}
-
-// restartable reports whether the bodies are all that a new integrator needs.
-// One with derivatives or forces of its own would lose their history.
-func (s *Simulation) restartable() bool {
-	switch s.integrator.(type) {
-	case method.Annotator, method.Archiver, method.Accountant:
-		return false
-	}
-	return true
-}
-
-func (s *Simulation) setup() method.Setup {
-	setup := method.Setup{
-		Particles: &s.origin.Particles, Start: s.origin.Time.Natural, Span: s.span,
-		Units: s.Units, Softening: s.gravity.Softening, Precision: backend.Precision(s.Config.Gravity.Precision),
-		Field: s.gravity.Field, Backend: s.gravity.Backend,
-	}
-	if len(s.origin.Radii) > 0 {
-		setup.Radii = s.origin.Radii
-	}
-	return setup
-}
-
-// build replaces the integrator with a new one at the origin.
-func (s *Simulation) build(options any) error {
-	s.books.Work = s.work()
-	if err := s.Close(); err != nil {
-		return err
-	}
-	setup := s.setup()
-	setup.Options = options
-	shortenSteps(options, s.books.StepFactor)
-	integrator, err := s.Config.Method.New(setup)
+	plan, err := newPlan(cfg, span, env)
 	if err != nil {
-		return err
+		return nil, err
 	}
+	start := origin{plan.Clock.At(*cfg.Time.Start), (&Bodies{*p, attributesOf(initial)}).Select(particles.TracersLast(p))}
+	if err := cmp.Or(checkField(p, plan.gravity.Field), plan.resolveRadii(&start.Bodies)); err != nil {
+		return nil, err
+	}
+	integrator, err := plan.resolve(&start)
+	if err != nil {
+		return nil, err
+	}
+	s := &Simulation{Plan: plan, origin: start, now: start.Time, nextID: idAfter(p.ID), stepFactor: 1}
+	s.operators = s.newOperators()
+	return s, s.use(integrator)
+}
+
+// use replaces the integrator with a new one, which is at the origin.
+func (s *Simulation) use(integrator method.Integrator) error {
+	err := s.retire()
 	s.integrator, s.advanced, s.asked = integrator, false, s.origin.Time
 	s.offerElements()
 	s.state, s.arrived, s.measured = nil, false, nil
-	return nil
+	return err
+}
+
+// retire closes the integrator, and keeps the count of its work.
+func (s *Simulation) retire() error {
+	s.earlier = s.work()
+	return s.Close()
+}
+
+// rebuild replaces the integrator with a new one at the origin.
+func (s *Simulation) rebuild() error {
+	if err := s.retire(); err != nil { // first, so that two never hold memory together
+		return err
+	}
+	integrator, err := s.Config.Method.New(s.setup(&s.origin, s.stepFactor))
+	if err != nil {
+		return err
+	}
+	return s.use(integrator)
 }
 
 // restart goes on from the given bodies at the time of the last arrival.
-func (s *Simulation) restart(p *nbody.Particles, radii []float64) error {
-	s.origin = origin{Time: s.now, Particles: *p, Radii: radii}
-	return s.build(s.naturalOptions())
+func (s *Simulation) restart(bodies Bodies) error {
+	s.origin = origin{s.now, bodies}
+	return s.rebuild()
 }
 
 // Close releases the integrator. The back end stays open.
 func (s *Simulation) Close() error {
-	closer, ok := s.integrator.(io.Closer)
-	if s.integrator = nil; ok {
-		return closer.Close()
-	}
-	return nil
+	integrator := s.integrator
+	s.integrator = nil
+	return closeIntegrator(integrator)
 }
 
 // Integrator returns the current integrator, for its optional interfaces.
 func (s *Simulation) Integrator() method.Integrator { return s.integrator }
 
 // Len returns the number of bodies.
-func (s *Simulation) Len() int { return s.origin.Particles.Len() }
+func (s *Simulation) Len() int { return s.origin.Len() }
 
 // Now returns the time of the last arrival.
 func (s *Simulation) Now() Instant { return s.now }
@@ -188,6 +143,11 @@ func (s *Simulation) Reached() Instant {
 // Particles returns the bodies after an arrival, with the tracers last. The
 // next step overwrites them.
 func (s *Simulation) Particles() *nbody.Particles { return s.state }
+
+// Attributes returns the bodies' attributes, in the order of Particles, for reading only.
+func (s *Simulation) Attributes() Attributes { return s.origin.Attributes }
+
+func (s *Simulation) bodies() Bodies { return Bodies{*s.state, s.origin.Attributes} }
 
 // Rows returns and forgets the events and other rows since the last call.
 func (s *Simulation) Rows() []method.Row {
@@ -206,16 +166,4 @@ func (s *Simulation) inUserTime(err error) error {
 		failure.Time /= s.Clock.factor
 	}
 	return err
-}
-
-// pick returns the chosen values, or nil when there are none to choose from.
-func pick(values []float64, indices []int) []float64 {
-	if len(values) == 0 {
-		return nil
-	}
-	chosen := make([]float64, len(indices))
-	for to, from := range indices {
-		chosen[to] = values[from]
-	}
-	return chosen
 }

@@ -1,9 +1,9 @@
 package engine
 
 import (
-	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/firn-nbody/firn/cpu"
 	"github.com/firn-nbody/firn/ic"
@@ -18,8 +18,8 @@ import (
 	"github.com/firn-nbody/firn/snapshots"
 )
 
-// InitialConditions builds the bodies that [ic] describes. It fills in the
-// configuration's start time and units, which a snapshot may supply.
+// InitialConditions builds the bodies that [ic] describes. The result has the
+// run's start time and units, which a file may supply.
 func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot, error) {
 	initial := &snapshots.Snapshot{}
 	var err error
@@ -28,16 +28,17 @@ func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot
 		initial, err = readFile(cfg)
 	case config.BodiesModel:
 		initial.Particles, err = listedBodies(cfg)
+		initial.Extra = listedRadii(cfg.IC.Bodies)
 	default:
 		initial.Particles, err = generate(cfg, env.Backend)
-	}
-	if err == nil {
-		err = placeOnOrbit(cfg, env, initial.Particles)
 	}
 	if err != nil {
 		return nil, cfg.Locate(err)
 	}
-	cfg.Time.Start = cmp.Or(cfg.Time.Start, new(initial.Time))
+	cfg = withStart(cfg, initial)
+	if err := placeOnOrbit(cfg, env, initial.Particles); err != nil {
+		return nil, cfg.Locate(err)
+	}
 	initial.Time, initial.Units = *cfg.Time.Start, cfg.UnitSystem()
 	return initial, nil
 }
@@ -47,7 +48,11 @@ func readFile(cfg *config.Config) (*snapshots.Snapshot, error) {
 	if err != nil {
 		return nil, setting.Bad("ic.path", "cannot be read: %v", err)
 	}
-	snapshot.Extra = nil
+	attributes := attributesOf(snapshot)
+	snapshot.Extra = slices.DeleteFunc(snapshot.Extra, func(array snapshots.Array) bool { return attributes.Named(array.Name) == nil })
+	if radii := radiusOf(attributes); radii != nil && cfg.Collisions != nil && cfg.Collisions.Radius != nil {
+		snapshot.Warnings = append(snapshot.Warnings, fmt.Sprintf("the bodies take their radii from %q in %s; collisions.radius applies only where that is NaN", radii.Name, *cfg.IC.Path))
+	}
 	snapshot.Warnings = append(snapshot.Warnings, restartSlips(cfg, snapshot)...)
 	own := snapshot.Units
 	if _, err := nbody.UnitsNamed(own.Name); err != nil {
@@ -61,9 +66,6 @@ func readFile(cfg *config.Config) (*snapshots.Snapshot, error) {
 	if cfg.Given("units.system") && own.Name != cfg.Units.System {
 		return nil, setting.Bad("units.system", "is %s, but %s is in %s units; change the key, or rescale with firn convert IN OUT --to %[1]s",
 			cfg.Units.System, *cfg.IC.Path, own.Name)
-	}
-	if cfg.Units.System = own.Name; cfg.Units.G == nil && own.G > 0 {
-		cfg.Units.G = &own.G
 	}
 	return snapshot, nil
 }

@@ -40,3 +40,45 @@ type anchorRecord struct {
 	Unlogged   bool
 	AllRepeats int64
 }
+
+// The origin, the books and the anchor above are of format version 1, and these took their place.
+
+type attributeRecord struct {
+	Name   string
+	Width  int
+	Values []float64
+}
+
+type startRecord struct {
+	Time       instantRecord
+	ID         []int64
+	Mass       []float64
+	Pos, Vel   [3][]float64
+	Attributes []attributeRecord
+}
+
+type accountRecord struct {
+	Name    string
+	Removed float64
+}
+
+type ledgerRecord struct {
+	Opened                                            bool
+	InitialEnergy, Scale, ClusterScale, Size, Removed float64
+	Accounts                                          []accountRecord
+}
+
+type escapersRecord struct {
+	Last  instantRecord
+	Count int64
+}
+
+type errorControlRecord struct {
+	Last       instantRecord
+	Start      startRecord
+	Course     string
+	Drift      float64
+	Repeats    []string
+	Unlogged   bool
+	AllRepeats int64
+}

@@ -1,26 +1,38 @@
 package engine
 
 import (
-	"cmp"
 	"errors"
-	"fmt"
 
-	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/run/config"
 )
 
 // Save records all but the configuration. Call Rows first.
 func (s *Simulation) Save(c *state.Codec) {
-	s.syncOwn(c)
+	c.Sync("span", &s.span)
+	s.syncRun(c)
 	s.syncIntegrator(c)
 }
 
-func (s *Simulation) syncOwn(c *state.Codec) {
-	c.Sync("span", &s.span)
-	state.SyncAs[originRecord](c, "origin", &s.origin)
-	state.SyncAs[booksRecord](c, "books", &s.books)
-	state.SyncAs[anchorRecord](c, "anchor", &s.anchor)
+// syncCourse saves or loads what error control goes back to, but for the bodies.
+func (s *Simulation) syncCourse(c *state.Codec, operators []operator) {
+	state.SyncAs[ledgerRecord](c, "ledger", &s.ledger)
+	c.Sync("next_id", &s.nextID)
+	for _, o := range operators {
+		o.sync(c)
+	}
+}
+
+func (s *Simulation) syncRun(c *state.Codec) {
+	state.SyncAs[startRecord](c, "start", &s.origin)
+	s.syncCourse(c, s.operators)
+	c.Sync("halt", &s.halt)
+	c.Sync("step_factor", &s.stepFactor)
+	state.SyncAs[[]countRecord](c, "work", &s.earlier)
+	s.syncTimes(c)
+}
+
+func (s *Simulation) syncTimes(c *state.Codec) {
 	state.SyncAs[instantRecord](c, "now", &s.now)
 	c.Sync("integration", &s.Integration)
 	c.Sync("analysis", &s.Analysis)
@@ -28,66 +40,44 @@ func (s *Simulation) syncOwn(c *state.Codec) {
 
 func (s *Simulation) syncIntegrator(c *state.Codec) {
 	state.SyncAs[instantRecord](c, "asked", &s.asked)
-	if c.Sync("advanced", &s.advanced); s.advanced {
+	c.Sync("advanced", &s.advanced)
+	if s.advanced {
 		s.integrator.Sync(c.Within("integrator"))
 	}
 }
 
-// Restore loads what Save has recorded under the same configuration.
+// Restore loads what Save has recorded under the same configuration, in this version or an earlier one.
 func Restore(cfg *config.Config, c *state.Codec, env Environment) (*Simulation, error) {
-	s := &Simulation{}
-	if s.syncOwn(c); c.Err() != nil {
-		return nil, c.Err()
-	}
 	if cfg.Time.Start == nil || cfg.Output.SnapshotEvery == nil || cfg.Output.DiagnosticsEvery == nil {
 		return nil, errors.New("the saved configuration is incomplete")
 	}
-	if err := cmp.Or(checkSize(cfg, s.Len()), s.configure(cfg, env)); err != nil {
+	var span float64
+	c.Sync("span", &span)
+	plan, err := newPlan(cfg, span, env)
+	if err != nil {
 		return nil, cfg.Locate(err)
 	}
-	if err := s.build(s.naturalOptions()); err != nil {
+	s := &Simulation{Plan: plan}
+	s.operators = s.newOperators()
+	if c.Holds("start") {
+		s.syncRun(c)
+	} else {
+		s.loadVersion1(c)
+	}
+	if c.Err() != nil {
+		return nil, c.Err()
+	}
+	if cfg.Collisions != nil && radiusOf(s.origin.Attributes) == nil {
+		return nil, errors.New("the saved bodies have no collision radii")
+	}
+	if err := checkSize(cfg, s.Len()); err != nil {
+		return nil, cfg.Locate(err)
+	}
+	if err := s.rebuild(); err != nil {
 		return nil, cfg.Locate(err)
 	}
 	if s.syncIntegrator(c); c.Err() != nil {
 		return nil, errors.Join(c.Err(), s.Close())
 	}
 	return s, nil
-}
-
-// CheckAmendment reports whether the simulation can go on under a configuration
-// that makes the given change.
-func (s *Simulation) CheckAmendment(cfg *config.Config, change config.Change) error {
-	if reached := s.Reached(); s.Clock.Before(s.Clock.At(cfg.Time.End), reached) {
-		return cfg.Locate(setting.Bad("time.end", "is %g, but the run has passed it and is at t = %.9g", cfg.Time.End, reached.User))
-	}
-	if change == config.Restart && !s.restartable() {
-		return fmt.Errorf("method %s cannot change its settings in a run under way", s.Config.Method.Name)
-	}
-	if change == config.Restart {
-		return nil // Reconfigure fills in the intervals and checks them
-	}
-	return cfg.Locate(checkIntervals(cfg))
-}
-
-// Reconfigure goes on from the last arrival with a new integrator and new
-// settings. Any change of the energy, as from another softening, is booked.
-func (s *Simulation) Reconfigure(cfg *config.Config, env Environment) error {
-	m, err := s.Measure()
-	if err != nil {
-		return err
-	}
-	old, p := s.gravity, s.state
-	if err := cmp.Or(checkSize(cfg, s.Len()), checkParticles(p, cfg.Gravity.Softening), s.configure(cfg, env)); err != nil {
-		return cfg.Locate(err)
-	}
-	if err := s.accountUnder(old, p); err != nil {
-		return err
-	}
-	s.origin = origin{Time: s.now, Particles: *p, Radii: s.origin.Radii}
-	s.books.StepFactor, s.books.Checked = 1, s.now
-	if cfg.ErrorControl != nil {
-		s.setAnchor(p, s.origin.Radii, m)
-	}
-	s.logEvent("settings", "", "method="+cfg.Method.Name)
-	return cfg.Locate(s.begin())
 }

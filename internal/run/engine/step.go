@@ -45,52 +45,29 @@ func (s *Simulation) AdvanceTo(ctx context.Context, target Instant) error {
 }
 
 // Halt returns why the orbit has ended by itself, or "".
-func (s *Simulation) Halt() string { return s.books.Halt }
+func (s *Simulation) Halt() string { return s.halt }
 
 func (s *Simulation) step(ctx context.Context, target Instant, final bool) (Outcome, error) {
-	if s.books.Halt != "" && s.arrived {
+	if s.halt != "" && s.arrived {
 		return Halted, nil
 	}
-	s.logRepeats()
-	goal, escapers, control := s.nextCheck(target)
-	if !s.books.Opened {
-		goal = s.now
+	var due operator
+	goal := s.now
+	if s.ledger.Opened {
+		due, goal = s.nextDue(target, final)
 	}
-	if ready, err := s.advance(ctx, s.Clock.later(s.now, goal)); err != nil {
+	ready, err := s.advance(ctx, s.Clock.later(s.now, goal))
+	switch {
+	case err != nil:
 		return s.interrupted(err)
-	} else if !ready {
+	case !ready:
 		return Working, nil
+	case !s.ledger.Opened:
+		return Anchored, s.openLedger()
+	case due != nil:
+		return due.act()
 	}
-	if !s.books.Opened {
-		return s.openBooks()
-	}
-	if control || final && !escapers && s.Config.ErrorControl != nil {
-		if repeated, err := s.checkError(); repeated || err != nil {
-			return Repeated, err
-		}
-	}
-	if !escapers && !control {
-		return Arrived, nil
-	}
-	s.books.Checked = goal
-	return s.intervene(escapers, control)
-}
-
-// nextCheck returns the next time at which escapers or the error are due to be
-// checked, and which of them are; or else the target, if that comes first.
-func (s *Simulation) nextCheck(target Instant) (goal Instant, escapers, control bool) {
-	goal = target
-	var search Instant
-	if table := s.Config.Escapers; table != nil {
-		search = s.Clock.Next(s.books.Checked, *table.Every)
-		goal = s.Clock.Earlier(search, goal)
-	}
-	if table := s.Config.ErrorControl; table != nil {
-		check := s.Clock.Next(s.books.Checked, *table.Every)
-		goal = s.Clock.Earlier(check, goal)
-		control = !s.Clock.Before(goal, check)
-	}
-	return goal, s.Config.Escapers != nil && !s.Clock.Before(goal, search), control
+	return Arrived, nil
 }
 
 // advance works towards t, and fetches the state there once it is ready.
@@ -129,50 +106,44 @@ func (s *Simulation) arrive(t Instant) error {
 	return nil
 }
 
+// arriveAgain fetches the state at the time of the last arrival, from an integrator that
+// is new or has been edited. That takes no step, and any contact waits for the next.
+func (s *Simulation) arriveAgain() error {
+	s.advanced, s.measured = true, nil
+	for ready := false; !ready; {
+		var err error
+		ready, err = s.integrator.Advance(context.Background(), s.now.Natural)
+		if _, touches := errors.AsType[*method.Contact](err); touches {
+			break
+		}
+		if err != nil {
+			return err
+		}
+	}
+	err := s.arrive(s.now)
+	s.asked = s.now
+	return err
+}
+
 // interrupted handles the errors by which an integrator reports an event.
 func (s *Simulation) interrupted(err error) (Outcome, error) {
 	arriveAt := func(natural float64) error { return s.arrive(s.Clock.later(s.now, s.Clock.AtNatural(natural))) }
 	if contact, ok := errors.AsType[*method.Contact](err); ok {
-		if err = arriveAt(contact.Time); err == nil && !s.books.Opened {
-			_, err = s.openBooks()
-			return Anchored, err
-		} else if err == nil {
-			err = s.merge(contact.Bodies[0], contact.Bodies[1])
+		if err := arriveAt(contact.Time); err != nil {
+			return Working, err
 		}
-	} else if halt, ok := errors.AsType[*method.Halt](err); ok {
-		if err = arriveAt(halt.Time); err == nil && !s.books.Opened {
-			_, err = s.openBooks()
+		if !s.ledger.Opened {
+			return Anchored, s.openLedger()
 		}
-		s.books.Halt = halt.Reason
+		return Working, operatorOf[*mergers](s).merge(contact.Bodies[0], contact.Bodies[1])
+	}
+	if halt, ok := errors.AsType[*method.Halt](err); ok {
+		err := arriveAt(halt.Time)
+		if err == nil && !s.ledger.Opened {
+			err = s.openLedger()
+		}
+		s.halt = halt.Reason
 		return Halted, err
 	}
 	return Working, err
-}
-
-// intervene removes escapers and adapts the steps, and builds a new integrator
-// only if either has changed something.
-func (s *Simulation) intervene(escapers, control bool) (Outcome, error) {
-	m, err := s.Measure()
-	if err != nil {
-		return Working, err
-	}
-	p, radii, changed := s.state, s.origin.Radii, false
-	if escapers {
-		if staying := s.removeEscapers(m); len(staying) < p.Len() {
-			p, radii, changed = p.Select(staying), pick(radii, staying), true
-			if err := s.account(p); err != nil {
-				return Working, err
-			}
-		}
-	}
-	outcome := Working
-	if control {
-		changed = s.adaptSteps(m) || changed
-		s.setAnchor(p, radii, m)
-		outcome = Anchored
-	}
-	if changed {
-		err = s.restart(p, radii)
-	}
-	return outcome, err
 }

@@ -4,7 +4,6 @@
 package ahl21
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/firn-nbody/firn/internal/contracts/isa"
@@ -56,7 +55,7 @@ type System struct {
 // NewSystem returns the system at its start.
 func NewSystem(m Model) *System {
 	p := m.Particles
-	s := &System{g: m.G, kernels: kernelsFor(cmp.Or(m.ISA, isa.Best())), bodies: make([]body, p.Len())}
+	s := &System{g: m.G, kernels: kernelsFor(isa.AtMost(m.ISA)), bodies: make([]body, p.Len())}
 	for i, mass := range p.Mass {
 		s.gm = append(s.gm, m.G*mass)
 		for k := range 3 {

@@ -105,6 +105,7 @@ type Set struct {
 	gm       []float64
 	regular  bool // whether groups may form
 	crowded  float64
+	system   system
 	limits   limits
 	contacts contacts
 	solvers  []*solver
@@ -128,13 +129,14 @@ func New(setup *method.Setup, keys Keys, host Host) *Set {
 	if !regular && setup.Radii == nil {
 		return nil
 	}
-	s := &Set{host: host, pool: setup.Backend, field: setup.Field, regular: regular}
+	s := &Set{host: host, pool: setup.Backend, field: setup.Field, regular: regular, system: newSystem(setup)}
 	s.Origin = setup.Start
 	hardware := setup.Backend.Describe()
 	for range max(hardware.Threads, 1) {
 		s.solvers = append(s.solvers, newSolver(precision{}, hardware.ISA))
 	}
 	s.adopt(setup)
+	s.setLimits()
 	s.index()
 	return s
 }
@@ -142,7 +144,11 @@ func New(setup *method.Setup, keys Keys, host Host) *Set {
 // adopt sets all that follows from the bodies.
 func (s *Set) adopt(setup *method.Setup) {
 	s.ids, s.gm, s.groupOf = setup.Particles.ID, setup.GM(), make([]int32, setup.Particles.Len())
-	s.limits, s.contacts = newLimits(setup, s.gm), newContacts(setup, s.gm)
+	s.contacts = newContacts(setup, s.gm)
+}
+
+func (s *Set) setLimits() {
+	s.limits = newLimits(&s.system)
 	// In a pair that should be a group, the lighter body feels about this pull at least.
 	if s.crowded = math.Inf(1); s.regular {
 		s.crowded = 0.3 * s.limits.meanGM / (s.limits.bound * s.limits.bound)

@@ -73,9 +73,26 @@ type limits struct {
 	crossing, pull float64 // the typical time and acceleration
 }
 
-func newLimits(setup *method.Setup, gm []float64) limits {
-	scales, n := Scales(setup), float64(max(setup.Massive(), 1))
-	l := limits{few: n <= fewBodies, meanGM: scales.MeanGM, crossing: scales.Time}
+// system describes the bodies as they began. An edit leaves it alone, since new limits
+// would change the intervals that other groups are in the middle of.
+type system struct {
+	method.Scales
+	Massive int
+	Energy  float64 // times G, without the binaries
+}
+
+func newSystem(setup *method.Setup) system {
+	s, sum := system{Scales: Scales(setup), Massive: setup.Massive()}, 0.0
+	for _, own := range setup.GM() {
+		s.Energy += own * sum / (3 * s.Radius)
+		sum += own
+	}
+	return s
+}
+
+func newLimits(scales *system) limits {
+	n := float64(max(scales.Massive, 1))
+	l := limits{few: n <= fewBodies, meanGM: scales.MeanGM, crossing: scales.Time, energy: scales.Energy}
 	l.pull = scales.GM / (scales.Radius * scales.Radius)
 	l.bound = scales.Radius / (40 * math.Cbrt(n))
 	switch {
@@ -85,11 +102,6 @@ func newLimits(setup *method.Setup, gm []float64) limits {
 		l.flyBy = l.bound // closer in, absolute coordinates lose the digits that chaos needs
 	default:
 		l.flyBy = l.bound / 8
-	}
-	sum := 0.0
-	for _, own := range gm {
-		l.energy += own * sum / (3 * scales.Radius)
-		sum += own
 	}
 	l.faintest, l.faintestTide = l.energy*min(4e-12*n, 4e-6/n), 1e-5
 	if l.few {

@@ -168,6 +168,10 @@ func (s *Set) Sync(c *state.Codec) {
 	if s == nil {
 		return
 	}
+	if c.Holds("group_scales") {
+		state.SyncAs[systemRecord](c, "group_scales", &s.system)
+		s.setLimits()
+	}
 	if state.SyncAs[savedStateRecord](c, "groups", &s.savedState); !c.Loading() || c.Err() != nil {
 		return
 	}

@@ -72,3 +72,9 @@ type savedStateRecord struct {
 	Events  []eventRecord
 	Work    workRecord
 }
+
+type systemRecord struct {
+	Radius, Time, GM, MeanGM float64
+	Massive                  int
+	Energy                   float64
+}

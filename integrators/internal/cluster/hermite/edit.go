@@ -119,7 +119,7 @@ func (e *engine) applyEdit(edit *method.Edit, editing *groups.Editing, now float
 		return nil, nil, err
 	}
 	e.adopt(&edit.Setup)
-	e.stepper.adopt(&edit.Setup)
+	e.stepper.retune()
 	setMass := func(body int32) int32 {
 		star, gm := e.slots[body], edit.Setup.Units.G*edit.Setup.Particles.Mass[body]
 		track := e.tracks.Of(star)
@@ -188,7 +188,7 @@ func (s *sharedSteps) rearrange(n int) []int32 {
 	return moved
 }
 
-func (*sharedSteps) adopt(*method.Setup) {}
+func (*sharedSteps) retune() {}
 
 func (b *blockSteps) rearrange(n int) (moved []int32) {
 	b.paces = extend(b.paces, len(b.bodies))
@@ -202,9 +202,9 @@ func (b *blockSteps) rearrange(n int) (moved []int32) {
 	return moved
 }
 
-func (b *blockSteps) adopt(setup *method.Setup) {
+func (b *blockSteps) retune() {
 	if b.ac != nil {
-		b.ac.adopt(setup)
+		b.ac.retune()
 	}
 }
 

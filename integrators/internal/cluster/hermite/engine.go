@@ -31,6 +31,7 @@ type engine struct {
 	maxStep   float64
 	start     float64
 	scales    method.Scales
+	few       bool
 	softening float64
 	precision backend.Precision
 	field     nbody.Field
@@ -62,12 +63,13 @@ type scratch struct {
 }
 
 func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, split bool) (*engine, error) {
-	if err := keys.resolve(groups.Scales(setup), setup.Span); err != nil {
+	scales := groups.Scales(setup)
+	if err := keys.resolve(scales, setup.Span); err != nil {
 		return nil, err
 	}
 	p, hardware := setup.Particles, setup.Backend.Describe()
 	e := &engine{
-		Stepper: nordsieck.NewStepper(scheme, split, hardware.ISA), settings: *keys, maxStep: keys.MaxStep, start: setup.Start,
+		Stepper: nordsieck.NewStepper(scheme, split, hardware.ISA), settings: *keys, scales: scales, maxStep: keys.MaxStep, start: setup.Start,
 		softening: setup.Softening, precision: setup.Precision, field: setup.Field, host: setup.Backend,
 		tracks:  backend.Tracks{Terms: scheme.Terms(), Massive: setup.Massive(), Series: make([]vec4, scheme.Terms()*p.Len())},
 		bodies:  upTo(p.Len()),
@@ -91,11 +93,16 @@ func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, spl
 
 // adopt sets all that follows from the bodies.
 func (e *engine) adopt(setup *method.Setup) {
-	keys, scales := &e.settings, groups.Scales(setup)
-	e.ids, e.scales = setup.Particles.ID, scales
+	e.ids, e.few = setup.Particles.ID, groups.Few(setup)
+	e.setCriteria()
+}
+
+// setCriteria sets all that follows from the scales.
+func (e *engine) setCriteria() {
+	keys, scales := &e.settings, &e.scales
 	e.criterion = newCriterion(keys.Criterion, keys.Eta, e.Scheme, e.noise(backend.Double))
 	e.opening = newCriterion(aarseth, openingEta(e.Scheme, keys), e.Scheme, e.noise(backend.Double))
-	if e.strongPull2 = math.Inf(1); keys.Groups && setup.Softening == 0 && !groups.Few(setup) {
+	if e.strongPull2 = math.Inf(1); keys.Groups && e.softening == 0 && !e.few {
 		pull := scales.GM / (scales.Radius * scales.Radius)
 		e.strongPull2, e.muchEnergy = 100*pull*pull, 5e-4*scales.GM*scales.GM/scales.Radius
 	}
@@ -314,6 +321,10 @@ func (e *engine) Counts() map[string]int64 {
 }
 
 func (e *engine) sync(c *state.Codec) {
+	if c.Holds("scales") {
+		state.SyncAs[scalesRecord](c, "scales", &e.scales)
+		e.setCriteria()
+	}
 	c.Sync("started", &e.started)
 	state.SyncAs[workRecord](c, "work", &e.work)
 	c.Sync("bodies", &e.bodies)

@@ -33,8 +33,8 @@ type stepper interface {
 	// rearrange moves the stars so that the first n are those to keep, with the tracers
 	// last, and drops what it holds of the others. It returns each slot's new place.
 	rearrange(n int) (moved []int32)
-	// adopt sets all that follows from the bodies.
-	adopt(setup *method.Setup)
+	// retune sets all that follows from the scales and the number of stars.
+	retune()
 }
 
 // grouping is the engine's side of its groups.

@@ -133,7 +133,7 @@ func (v variant) start(setup method.Setup) (method.Integrator, error) {
 			"put the forces outside the range of single precision", e.scales.Radius, e.scales.Time)
 	}
 	b := newBlockSteps(e)
-	b.ac = newNeighbourScheme(b, &setup, keys.neighbourKeys)
+	b.ac = newNeighbourScheme(b, keys.neighbourKeys)
 	return b, nil
 }
 

@@ -4,10 +4,8 @@ import (
 	"errors"
 	"math"
 
-	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
 	"github.com/firn-nbody/firn/integrators/internal/cluster/nordsieck"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
-	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/maths/vec"
 )
@@ -65,20 +63,20 @@ func pad(padded []vec4, vectors [][3]float64) []vec4 {
 	return padded
 }
 
-func newNeighbourScheme(b *blockSteps, setup *method.Setup, keys neighbourKeys) *neighbourScheme {
+func newNeighbourScheme(b *blockSteps, keys neighbourKeys) *neighbourScheme {
 	n := len(b.bodies)
 	ac := &neighbourScheme{b: b, settings: keys, spheres: make([]sphere, n), regular: make([]vec4, n*b.Order())}
-	ac.adopt(setup)
+	ac.retune()
 	ac.lists = newLists(n, ac.tuning.limit)
 	return ac
 }
 
-// adopt sets all that follows from the bodies.
-func (ac *neighbourScheme) adopt(setup *method.Setup) {
+// retune sets all that follows from the scales and the number of stars.
+func (ac *neighbourScheme) retune() {
 	b := ac.b
-	ac.criterion = newCriterion(aarseth, ac.settings.EtaRegular, b.Scheme, b.noise(setup.Precision))
-	ac.tuning = newTuning(b.tracks.Massive, ac.settings.Neighbours, setup.Precision)
-	if ac.least2 = 0; groups.Few(setup) && ac.settings.Neighbours == 0 {
+	ac.criterion = newCriterion(aarseth, ac.settings.EtaRegular, b.Scheme, b.noise(b.precision))
+	ac.tuning = newTuning(b.tracks.Massive, ac.settings.Neighbours, b.precision)
+	if ac.least2 = 0; b.few && ac.settings.Neighbours == 0 {
 		// A sphere that cuts through a binary costs digits, and saves nothing here.
 		ac.least2 = 1e12 * b.scales.Radius * b.scales.Radius
 	}
@@ -260,6 +258,7 @@ func (ac *neighbourScheme) beginSeries(star int32, near []vec4) {
 }
 
 func (ac *neighbourScheme) sync(c *state.Codec) {
+	ac.retune()
 	state.SyncAs[[]sphereRecord](c, "spheres", &ac.spheres)
 	c.Sync("regular", &ac.regular)
 	if !c.Loading() {

@@ -2,12 +2,9 @@ package engine
 
 import (
 	"math"
-	"slices"
-	"strings"
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
-	"github.com/firn-nbody/firn/internal/files/tomlkeys"
 	"github.com/firn-nbody/firn/internal/run/config"
 )
 
@@ -20,12 +17,12 @@ const (
 // manyBodies is the size from which a system is treated as a cluster.
 const manyBodies = 64
 
-// fillDefaults chooses the intervals that the user left open. They are powers of
+// fillIntervals chooses the intervals that the user left open. They are powers of
 // two in natural units, at which block steps meet.
-func (s *Simulation) fillDefaults() {
-	cfg, setup := s.Config, s.setup()
+func (p *Plan) fillIntervals(setup *method.Setup) {
+	cfg := p.Config
 	scales := setup.Scales()
-	span := math.Abs(s.span)
+	span := math.Abs(p.span)
 	if span == 0 {
 		span = scales.Time
 	}
@@ -40,11 +37,11 @@ func (s *Simulation) fillDefaults() {
 	// it, so that every snapshot has its row.
 	out := &cfg.Output
 	if given := out.SnapshotEvery; given != nil {
-		setting.Default(&out.DiagnosticsEvery, *given/max(1, method.FloorPowerOfTwo(*given*s.Clock.factor/rows)))
+		setting.Default(&out.DiagnosticsEvery, *given/max(1, method.FloorPowerOfTwo(*given*p.Clock.factor/rows)))
 	} else if given := out.DiagnosticsEvery; given != nil {
-		out.SnapshotEvery = new(*given * max(1, method.FloorPowerOfTwo(2*frames/(*given*s.Clock.factor)*(1-0x1p-40))))
+		out.SnapshotEvery = new(*given * max(1, method.FloorPowerOfTwo(2*frames/(*given*p.Clock.factor)*(1-0x1p-40))))
 	}
-	fill := func(key **float64, natural float64) { setting.Default(key, s.Clock.user(natural)) }
+	fill := func(key **float64, natural float64) { setting.Default(key, p.Clock.user(natural)) }
 	fill(&out.DiagnosticsEvery, rows)
 	fill(&out.SnapshotEvery, frames)
 	checks := max(crossing, method.FloorPowerOfTwo(span/0x1p16))
@@ -79,56 +76,4 @@ func checkIntervals(cfg *config.Config) error {
 		err = check("error_control.every", cfg.ErrorControl.Every, MaxIntervals)
 	}
 	return err
-}
-
-// convertTimes returns a copy of a method's options with each time converted.
-func convertTimes(options any, convert func(key string, value float64) float64) any {
-	converted := tomlkeys.Copy(options)
-	tomlkeys.Walk(converted, func(key tomlkeys.Key) {
-		if key.Tag.Get("unit") == "time" && key.Value.CanFloat() {
-			key.Value.SetFloat(convert(key.Name, key.Value.Float()))
-		}
-	})
-	return converted
-}
-
-// naturalOptions returns the method's options as its constructor takes them.
-func (s *Simulation) naturalOptions() any {
-	return convertTimes(s.Config.Options, func(_ string, user float64) float64 { return user * s.Clock.factor })
-}
-
-// keepOptions records the defaults that a constructor has written into options.
-func (s *Simulation) keepOptions(options any) {
-	given := map[string]float64{}
-	convertTimes(s.Config.Options, func(key string, user float64) float64 {
-		given[key] = user
-		return user
-	})
-	s.Config.Options = convertTimes(options, func(key string, natural float64) float64 {
-		if given[key]*s.Clock.factor == natural {
-			return given[key]
-		}
-		return s.Clock.user(natural)
-	})
-}
-
-// shortenSteps scales the keys that set a method's step, for error control.
-func shortenSteps(options any, factor float64) {
-	if factor == 1 {
-		return
-	}
-	tomlkeys.Walk(options, func(key tomlkeys.Key) {
-		name, own := strings.CutPrefix(key.Name, "integrator.")
-		if !own || !key.Value.CanFloat() {
-			return
-		}
-		switch value := key.Value.Float(); {
-		case name == "step" || slices.Contains(strings.Split(name, "_"), "eta"):
-			key.Value.SetFloat(value * factor)
-		case name == "max_step": // it stays a power of two
-			key.Value.SetFloat(value * method.FloorPowerOfTwo(factor*math.Sqrt2))
-		case name == "tolerance": // as a fourth-order error would fall, but not below rounding
-			key.Value.SetFloat(max(value*math.Pow(factor, 4), min(value, 1e-15)))
-		}
-	})
 }

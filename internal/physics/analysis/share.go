@@ -1,0 +1,51 @@
+package analysis
+
+import (
+	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
+	"github.com/firn-nbody/firn/nbody"
+)
+
+// EnergyOf returns the part of the total energy that involves some of the bodies, at a
+// cost of N for each. Its other arguments are those of Totals.
+func (g Gravity) EnergyOf(p *nbody.Particles, indices []int, groups []method.Group) (float64, error) {
+	chosen := make([]bool, p.Len())
+	for _, i := range indices {
+		chosen[i] = true
+	}
+	some := p.Select(particles.Where(p, func(i int) bool { return chosen[i] && p.Mass[i] > 0 }))
+	if some.Len() == 0 {
+		return 0, nil
+	}
+	own, err := g.Totals(some, nil)
+	if err != nil {
+		return 0, err
+	}
+	var energy twofold.Total
+	energy.Add(own.Energy)
+	if rest := particles.Where(p, func(i int) bool { return !chosen[i] && p.Mass[i] > 0 }); len(rest) > 0 {
+		set := g.set(some)
+		if err := g.Backend.Sum(backend.Potential, set, g.subset(p, rest), backend.Params{Softening: g.Softening}); err != nil {
+			return 0, err
+		}
+		for i, mass := range some.Mass {
+			energy.Add(mass * set.Out[0][i])
+		}
+	}
+	for _, group := range groups {
+		energy.Add(g.roundingOf(p, group, func(i, j int) bool { return chosen[i] || chosen[j] }))
+	}
+	return energy.Value(), nil
+}
+
+// subset prepares a potential sum over some bodies, and copies no more than that needs.
+func (g Gravity) subset(p *nbody.Particles, indices []int) *backend.Set {
+	some := nbody.Particles{Mass: make([]float64, len(indices)), Pos: nbody.NewVectors(len(indices))}
+	for to, from := range indices {
+		some.Mass[to] = p.Mass[from]
+		some.Pos.Set(to, p.Pos.At(from))
+	}
+	return g.set(&some)
+}

@@ -1,0 +1,151 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/physics/analysis"
+)
+
+// ledger holds the energy that a run began with, and what has been taken from it on purpose.
+type ledger struct {
+	Opened        bool
+	InitialEnergy float64 // NaN when nothing is conserved
+	Scale         float64 // of the energy error
+	ClusterScale  float64
+	Size          float64 // the initial median radius
+	Removed       float64 // the sum of the accounts
+	Accounts      []Account
+}
+
+// Account is the energy that one cause has taken away.
+type Account struct {
+	Name    string
+	Removed float64
+}
+
+// The names of the accounts.
+const (
+	EscaperAccount  = "escapers"
+	MergerAccount   = "mergers"
+	EditAccount     = "edits"
+	SettingsAccount = "settings"
+	EarlierAccount  = "earlier" // all causes, before a checkpoint of format version 1
+)
+
+func (l *ledger) book(account string, removed float64) {
+	i := slices.IndexFunc(l.Accounts, func(a Account) bool { return a.Name == account })
+	if i < 0 {
+		i, l.Accounts = len(l.Accounts), append(l.Accounts, Account{Name: account})
+	}
+	l.Accounts[i].Removed += removed
+	l.Removed += removed
+}
+
+// Accounts returns the energy that each cause has taken away so far.
+func (s *Simulation) Accounts() []Account { return slices.Clone(s.ledger.Accounts) }
+
+// Measurement is the analysis of the bodies with their energy's account.
+type Measurement struct {
+	*analysis.Measurement
+
+	// Conserved is the energy, or what the method conserves in its place; NaN if nothing is.
+	Conserved float64
+	Removed   float64
+	Drift     float64 // Conserved plus Removed, minus the initial value
+
+	// Error is |Drift| over the initial energy. ClusterError is the same over the
+	// cluster's own, without hard binaries, external fields and bulk motion.
+	Error, ClusterError float64
+}
+
+// Reported returns the quantity whose error is reported, or else the energy.
+func (m *Measurement) Reported() float64 {
+	if math.IsNaN(m.Conserved) {
+		return m.Energy
+	}
+	return m.Conserved
+}
+
+// Measure analyses the bodies after an arrival.
+func (s *Simulation) Measure() (*Measurement, error) {
+	if s.measured != nil {
+		return s.measured, nil
+	}
+	defer s.timeAnalysis(time.Now())
+	analysed, err := s.gravity.Measure(s.state, s.groups())
+	if err != nil {
+		return nil, err
+	}
+	if math.IsNaN(analysed.Energy) || math.IsInf(analysed.Energy, 0) {
+		return nil, &method.Failure{Time: s.now.Natural, Problem: "the energy is not finite", Advice: "check the units, or " + s.Advice()}
+	}
+	m := &Measurement{Measurement: analysed, Conserved: analysed.Energy, Removed: s.ledger.Removed}
+	if accountant, ok := s.integrator.(method.Accountant); ok {
+		if m.Conserved, ok = accountant.ConservedAt(s.now.Natural); !ok {
+			m.Conserved = math.NaN()
+		}
+	}
+	m.Drift = m.Conserved + m.Removed - s.ledger.InitialEnergy
+	m.Error, m.ClusterError = math.Abs(m.Drift)/s.ledger.Scale, math.Abs(m.Drift)/s.ledger.ClusterScale
+	s.measured = m
+	return m, nil
+}
+
+func (s *Simulation) timeAnalysis(began time.Time) { s.Analysis += time.Since(began) }
+
+// openLedger takes the first measurement as the reference.
+func (s *Simulation) openLedger() error {
+	m, err := s.Measure()
+	if err != nil {
+		return err
+	}
+	b := &s.ledger
+	setup := s.setup(&s.origin, 1)
+	b.Opened, b.InitialEnergy, b.Size = true, m.Conserved, setup.Scales().Radius
+	b.Scale = cmp.Or(energyScale(m.Energy, m.Kinetic-m.Potential+math.Abs(m.External)), 1)
+	own, terms := m.InternalKinetic+m.Potential, m.InternalKinetic-m.Potential
+	if s.Len() >= manyBodies {
+		own, terms = own-m.BinaryEnergy, math.Abs(m.Potential-2*m.BinaryEnergy)
+	}
+	if b.ClusterScale = energyScale(own, terms); m.Potential == 0 {
+		b.ClusterScale = b.Scale
+	}
+	if m.Conserved != m.Energy {
+		b.Scale = cmp.Or(math.Abs(m.Conserved), 1)
+		b.ClusterScale = b.Scale
+	}
+	m.Drift = 0 * m.Conserved
+	m.Error, m.ClusterError = math.Abs(m.Drift), math.Abs(m.Drift)
+	return s.resetOperators()
+}
+
+// energyScale is the size of an energy, or that of its terms where they cancel,
+// as on a parabola.
+func energyScale(energy, terms float64) float64 {
+	if math.Abs(energy) < 1e-9*terms {
+		return terms
+	}
+	return math.Abs(energy)
+}
+
+// groups returns the integrator's groups after an arrival.
+func (s *Simulation) groups() []method.Group {
+	if grouper, ok := s.integrator.(method.Grouper); ok {
+		return grouper.GroupsAt(s.now.Natural)
+	}
+	return nil
+}
+
+// energyOf returns the part of the energy that involves some bodies, after an arrival.
+func (s *Simulation) energyOf(bodies []int32) (float64, error) {
+	defer s.timeAnalysis(time.Now())
+	indices := make([]int, len(bodies))
+	for k, body := range bodies {
+		indices[k] = int(body)
+	}
+	return s.gravity.EnergyOf(s.state, indices, s.groups())
+}
