@@ -46,7 +46,7 @@ type Task interface {
 	Run(worker, lo, hi int)
 }
 
-// Precision selects the arithmetic of the distant force.
+// Precision selects the arithmetic of the distant force, and of a Sum.
 type Precision string
 
 // The values of gravity.precision.

@@ -54,6 +54,13 @@ type Params struct {
 	Softening float64 // Plummer length ε
 	Eta       float64 // StepRate only
 	RateFloor float64 // StepRate only; pairs that cannot exceed it may be skipped
+
+	// Precision Mixed lets a back end work in single precision; it may use double all
+	// the same, as it does for any other value. Each pair's term must still be good to
+	// a few parts in 10⁶ of itself, without bias, however close the pair, wherever the
+	// bodies are, however they move and in any units. Action and reaction then cancel
+	// only to that rounding, so a caller that conserves momentum removes the net force.
+	Precision Precision
 }
 
 // Set is a view of some bodies and of the place for their results.

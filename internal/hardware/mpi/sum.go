@@ -12,9 +12,27 @@ import (
 // evaluates it for both bodies.
 type sumOrder struct {
 	kernel        backend.Kernel
-	params        backend.Params
+	params        sumParams
 	common, dealt shape
 	within        bool // the pairs inside the common set count too
+}
+
+// sumParams is backend.Params without its string, since an order travels as plain bytes.
+type sumParams struct {
+	softening, eta, rateFloor float64
+	mixed                     bool
+}
+
+func packParams(p backend.Params) sumParams {
+	return sumParams{p.Softening, p.Eta, p.RateFloor, p.Precision == backend.Mixed}
+}
+
+func (p sumParams) unpack() backend.Params {
+	params := backend.Params{Softening: p.softening, Eta: p.eta, RateFloor: p.rateFloor, Precision: backend.Double}
+	if p.mixed {
+		params.Precision = backend.Mixed
+	}
+	return params
 }
 
 // inputs returns the number of words that the kernel reads for a body.
@@ -55,7 +73,7 @@ func (b *Backend) Sum(kernel backend.Kernel, first, second *backend.Set, params 
 		return b.Backend.Sum(kernel, first, second, params)
 	}
 	common, dealt := split(first, second)
-	b.command(order{op: opSum, sum: sumOrder{kernel, params, shapeOf(&common), shapeOf(&dealt), second == nil}})
+	b.command(order{op: opSum, sum: sumOrder{kernel, packParams(params), shapeOf(&common), shapeOf(&dealt), second == nil}})
 	return b.sum.lead(&b.order.sum, &common, &dealt)
 }
 
@@ -181,7 +199,7 @@ func (s *sharedSum) evaluate(common, dealt backend.Set) (err error) {
 	common.Out = s.vectors(s.partial)
 	if dealt.Len() > 0 {
 		s.a, s.b = common, dealt
-		err = s.own.Sum(s.kernel, &s.a, &s.b, s.params)
+		err = s.own.Sum(s.kernel, &s.a, &s.b, s.params.unpack())
 	} else {
 		clear(s.partial) // no rate is negative, and every body is in some rank's sum
 	}
@@ -198,10 +216,10 @@ func (s *sharedSum) evaluate(common, dealt backend.Set) (err error) {
 		}
 	}
 	s.a, s.b = common.Slice(rows.lo, rows.hi), common.Slice(rows.hi, common.Len())
-	err = cmp.Or(err, s.own.Sum(s.kernel, &s.a, nil, s.params))
+	err = cmp.Or(err, s.own.Sum(s.kernel, &s.a, nil, s.params.unpack()))
 	add(rows)
 	if s.b.Len() > 0 {
-		err = cmp.Or(err, s.own.Sum(s.kernel, &s.a, &s.b, s.params))
+		err = cmp.Or(err, s.own.Sum(s.kernel, &s.a, &s.b, s.params.unpack()))
 		add(span{rows.lo, common.Len()})
 	}
 	return err
