@@ -19,6 +19,9 @@ import (
 // DefaultMinPairs is about what the CPU sums in the time of a launch and its two copies.
 const DefaultMinPairs = 250_000
 
+// batchPerDevice is the number of stars whose sum dwarfs the cost of a call.
+const batchPerDevice = 4096
+
 // oldestMajor is the compute capability that the PTX targets.
 const oldestMajor = 6
 
@@ -147,6 +150,7 @@ func (b *Backend) Describe() backend.Description {
 	}
 	description := b.Backend.Describe()
 	description.Name, description.Detail = "cuda", strings.Join(names, ", ")+"; host: "+description.Detail
+	description.Batch, description.LeastPairs = batchPerDevice*len(b.devices), b.minPairs
 	return description
 }
 

@@ -1,6 +1,7 @@
 package offload
 
 import (
+	"math"
 	"slices"
 
 	"github.com/firn-nbody/firn/gpu/internal/cuda"
@@ -19,6 +20,8 @@ type sources struct {
 	changed  backend.ChangedStars // since the last upload
 	replicas map[*device]*replica
 	job      seriesJob
+
+	regularAt float64 // the time of the devices' last regular force; NaN after a change
 }
 
 // replica is what one device holds between calls.
@@ -42,7 +45,7 @@ func (b *Backend) Load(tracks *backend.Tracks, softening float64, precision back
 	}
 	s := &sources{
 		Sources: host, gpu: b, tracks: tracks, softening2: softening * softening, mixed: precision == backend.Mixed,
-		changed: backend.AllChanged(tracks.Len()), replicas: map[*device]*replica{},
+		changed: backend.AllChanged(tracks.Len()), replicas: map[*device]*replica{}, regularAt: math.NaN(),
 	}
 	for _, d := range b.devices {
 		s.replicas[d] = &replica{}
@@ -69,6 +72,7 @@ func (s *sources) release() {
 func (s *sources) Changed(stars []int32) {
 	s.Sources.Changed(stars)
 	s.changed.Add(stars)
+	s.regularAt = math.NaN()
 }
 
 // flush queues the edited tracks on every device.
@@ -124,9 +128,12 @@ func (s *sources) Forces(t float64, stars []int32, terms int, out []backend.Vec4
 }
 
 func (s *sources) Regular(t float64, stars []int32, reach []backend.Reach, limit int, out []backend.Vec4, lists [][]int32) error {
-	if s.small(stars) {
+	// The rest of a block follows its first batch. The devices hold the prediction, and
+	// the bits then do not depend on how the block is cut.
+	if len(stars) == 0 || s.small(stars) && t != s.regularAt {
 		return s.Sources.Regular(t, stars, reach, limit, out, lists)
 	}
+	s.regularAt = t
 	s.job = seriesJob{
 		sources: s, kernel: "regular", prediction: prediction{kernel: "predict", time: t}, stars: stars, terms: 2, out: out,
 		reach: reach, lists: lists, capacity: min(limit, s.tracks.Massive-1) + 1,

@@ -37,6 +37,9 @@ type Description struct {
 	Detail  string // for people: ranks, devices and the instruction set
 	ISA     string // the host's instruction set, for methods with kernels of their own
 	Threads int    // the number of distinct workers that Each may use
+
+	Batch      int   // the stars in a call to Regular that keep all the hardware busy; 0 for no wish
+	LeastPairs int64 // smaller sums stay on the host
 }
 
 // Task is a loop body whose iterations are independent.

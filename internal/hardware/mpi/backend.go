@@ -14,6 +14,9 @@ import (
 // warning is usually empty.
 type Opener func(settings []byte, place Place) (opened backend.Backend, warning string, err error)
 
+// batchPerRank is the number of stars that repays a rank's messages.
+const batchPerRank = 1024
+
 // Limits say which calls are large enough to share. The zero value shares them all.
 type Limits struct {
 	PairsPerRank int64
@@ -114,6 +117,7 @@ func (b *Backend) alike() bool {
 func (b *Backend) Describe() backend.Description {
 	description := b.ranks[0].Description
 	description.Detail = fmt.Sprintf("%d MPI ranks; rank 0: %s", len(b.ranks), description.Detail)
+	description.Batch = len(b.ranks) * max(description.Batch, batchPerRank)
 	return description
 }
 

@@ -128,8 +128,8 @@ func (ac *neighbourScheme) step() error {
 	}
 	b.work.RegularSteps += int64(len(ac.due))
 	ac.findings = resize(ac.findings, len(b.bodies))
-	for lo := 0; lo < len(ac.due); lo += searchBatch {
-		hi := min(lo+searchBatch, len(ac.due))
+	for lo := 0; lo < len(ac.due); lo += ac.search.batch {
+		hi := min(lo+ac.search.batch, len(ac.due))
 		if err := ac.search.renew(ac.due[lo:hi], ac.due[hi:], ac.findings[lo:hi]); err != nil {
 			return err
 		}
@@ -217,9 +217,9 @@ func (ac *neighbourScheme) beginStars(stars []int32) error {
 		s := &ac.spheres[star]
 		s.Pace, s.Radius2 = pace{maxLevel, noHistory}, max(s.Radius2, ac.least2)
 	}
-	near := make([]vec4, nordsieck.StartTerms*min(len(stars), searchBatch))
-	for lo := 0; lo < len(stars); lo += searchBatch {
-		batch := stars[lo:min(lo+searchBatch, len(stars))]
+	near := make([]vec4, nordsieck.StartTerms*min(len(stars), ac.search.batch))
+	for lo := 0; lo < len(stars); lo += ac.search.batch {
+		batch := stars[lo:min(lo+ac.search.batch, len(stars))]
 		for round := range 2 {
 			if err := ac.search.find(batch); err != nil {
 				return err

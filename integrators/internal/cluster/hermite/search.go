@@ -7,13 +7,14 @@ import (
 )
 
 const (
-	searchBatch = 1024 // stars whose lists are renewed together
+	searchBatch = 2048 // stars whose lists are renewed together, unless the back end wants more
 	diffGrain   = 32
 )
 
 // search sums the regular force on a batch of stars, and finds how their lists change.
 type search struct {
 	ac     *neighbourScheme
+	batch  int // the most stars that find and renew take
 	stars  []int32
 	reach  []backend.Reach
 	forces []vec4
@@ -21,20 +22,28 @@ type search struct {
 	fresh, gained, lost  [][]int32
 	gainedSums, lostSums []vec4
 	members              []membership // by worker
+	long                 overflow
 }
 
 func (s *search) init(ac *neighbourScheme) {
-	n, room := min(len(ac.spheres), searchBatch), ac.tuning.limit+64
+	hardware, room := ac.b.host.Describe(), ac.tuning.limit
+	// A full batch is never too small for the devices, so their number cannot move a sum to the host.
+	least := hardware.LeastPairs/int64(max(ac.b.tracks.Massive, 1)) + 1
+	n := int(min(int64(len(ac.spheres)), max(searchBatch, int64(hardware.Batch), least)))
 	*s = search{
-		ac: ac, reach: make([]backend.Reach, n), forces: make([]vec4, 2*n),
-		fresh: newLists(n, room), gained: newLists(n, room), lost: newLists(n, room),
+		ac: ac, batch: n, reach: make([]backend.Reach, n), forces: make([]vec4, 2*n),
+		fresh: newLists(n, searchRoom(room)+64), gained: newLists(n, room), lost: newLists(n, room),
 		gainedSums: make([]vec4, changeTerms*n), lostSums: make([]vec4, changeTerms*n),
 		members: make([]membership, len(ac.b.workers)),
 	}
+	s.long.init(s)
 	for worker := range s.members {
 		s.members[worker].stamps = make([]uint16, len(ac.spheres))
 	}
 }
+
+// searchRoom returns the longest list that the back end may report, if limit entries can be kept.
+func searchRoom(limit int) int { return limit + limit/2 }
 
 // reachOf looks ahead over the longest regular step that the star may take next.
 func (s *search) reachOf(star int32) backend.Reach {
@@ -49,41 +58,33 @@ func (s *search) reachOf(star int32) backend.Reach {
 func (s *search) announce(stars []int32) {
 	b := s.ac.b
 	if early, ok := b.sources.(backend.Overlapper); ok && len(stars) > 0 {
-		stars = stars[:min(len(stars), searchBatch)]
+		stars = stars[:min(len(stars), s.batch)]
 		for k, star := range stars {
 			s.reach[k] = s.reachOf(star)
 		}
-		early.ExpectRegular(b.clock(b.tick), stars, s.reach[:len(stars)], s.ac.tuning.limit)
+		early.ExpectRegular(b.clock(b.tick), stars, s.reach[:len(stars)], searchRoom(s.ac.tuning.limit))
 	}
 }
 
-// find fills forces and fresh. A star whose list overflows is searched again with a
-// smaller reach, which in the end takes in nobody.
+// find fills forces and fresh for at most batch stars. Those whose lists overflow
+// are left with smaller spheres.
 func (s *search) find(stars []int32) error {
 	for k, star := range stars {
 		s.reach[k] = s.reachOf(star)
 	}
-	if err := s.sum(stars, 0); err != nil {
+	if err := s.sum(stars, s.reach, s.forces, s.fresh); err != nil {
 		return err
 	}
-	for k, star := range stars {
-		for shrink := 0.7; len(s.fresh[k]) > s.ac.tuning.limit; shrink *= 0.8 {
-			lookahead := s.reach[k].Lookahead * shrink
-			s.ac.spheres[star].Radius2 *= shrink
-			s.reach[k] = backend.Reach{Radius2: s.reachOf(star).Radius2, Lookahead: lookahead}
-			if err := s.sum(stars[k:k+1], k); err != nil {
-				return err
-			}
-		}
+	if err := s.long.retry(stars); err != nil {
+		return err
 	}
-	return nil
+	return s.long.trim(stars)
 }
 
-// sum evaluates some stars of the batch, from its first-th on.
-func (s *search) sum(stars []int32, first int) error {
-	b, end := s.ac.b, first+len(stars)
-	b.work.Pairs += int64(len(stars)) * int64(b.tracks.Massive)
-	return b.sources.Regular(b.clock(b.tick), stars, s.reach[first:end], s.ac.tuning.limit, s.forces[2*first:2*end], s.fresh[first:end])
+func (s *search) sum(stars []int32, reach []backend.Reach, forces []vec4, lists [][]int32) error {
+	b, n := s.ac.b, len(stars)
+	b.work.Pairs += int64(n) * int64(b.tracks.Massive)
+	return b.sources.Regular(b.clock(b.tick), stars, reach[:n], searchRoom(s.ac.tuning.limit), forces[:2*n], lists[:n])
 }
 
 // renew replaces the stars' lists, and reports their regular forces and the changes.
