@@ -76,7 +76,7 @@ type Setup struct {
 	Units     nbody.Units // with G as configured
 	Softening float64
 	Precision backend.Precision
-	Field     nbody.Field // nil without external fields
+	Field     nbody.Field // nil without external fields; evaluate it through external.Of
 	Radii     []float64   // collision radii by body; nil without collisions
 	Backend   backend.Backend
 	Options   any // from Method.Options, with the user's values

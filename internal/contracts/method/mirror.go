@@ -6,13 +6,14 @@ import (
 	"io"
 	"slices"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
 
 // Reversible lets a constructor that only integrates forwards run backwards too.
-// Gravity in a static field is symmetric under t → −t, v → −v, so the integrator
-// follows the mirrored orbit. It refuses an Unbroken integrator, whose derivatives
+// Gravity is symmetric under t → −t, v → −v, so the integrator follows the mirrored
+// orbit in the mirrored field. It refuses an Unbroken integrator, whose derivatives
 // and forces it could not mirror, and passes on every other optional interface.
 func Reversible(forwards func(Setup) (Integrator, error)) func(Setup) (Integrator, error) {
 	return func(setup Setup) (Integrator, error) {
@@ -34,6 +35,7 @@ func mirrorSetup(setup Setup) Setup {
 	setup.Particles = setup.Particles.Clone()
 	negate(setup.Particles.Vel)
 	setup.Start, setup.Span = -setup.Start, -setup.Span
+	setup.Field = external.Mirror(setup.Field)
 	return setup
 }
 

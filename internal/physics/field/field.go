@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -61,27 +62,34 @@ func Sum(fields ...nbody.Field) nbody.Field {
 	case 1:
 		return present[0]
 	}
-	return &sum{fields: present, scratch: sync.Pool{New: func() any { return new([terms][3]float64) }}}
+	s := &sum{scratch: sync.Pool{New: func() any { return new([terms][3]float64) }}}
+	for _, f := range present {
+		s.fields = append(s.fields, external.Of(f))
+	}
+	if slices.ContainsFunc(s.fields, (*external.Field).Changes) {
+		return nbody.Changing(s)
+	}
+	return struct{ nbody.Field }{nbody.Changing(s)} // which hides that it takes a time
 }
 
 type sum struct {
-	fields  []nbody.Field
+	fields  []*external.Field
 	scratch sync.Pool // what is passed through an interface cannot stay on the stack
 }
 
-func (s *sum) Potential(pos [3]float64) (total float64) {
+func (s *sum) PotentialAt(t float64, pos [3]float64) (total float64) {
 	for _, f := range s.fields {
-		total += f.Potential(pos)
+		total += f.Potential(t, pos)
 	}
 	return total
 }
 
-func (s *sum) Acceleration(path, acc [][3]float64) {
+func (s *sum) AccelerationAt(t float64, path, acc [][3]float64) {
 	part := s.scratch.Get().(*[terms][3]float64)
 	defer s.scratch.Put(part)
 	clear(acc)
 	for _, f := range s.fields {
-		f.Acceleration(path, part[:len(acc)])
+		f.Along(t, path, part[:len(acc)])
 		for k := range acc {
 			acc[k] = vec.Add(acc[k], part[k])
 		}

@@ -50,6 +50,7 @@ func (m *pairMap) Step(h float64) error {
 	}
 	m.kick(m.ends, h)
 	m.Drift(h / 2)
+	m.FieldTime += h / 2
 	for _, r := range m.solved {
 		for j := r.lo; j < r.hi; j++ {
 			m.backThenKepler(r.i, j, h/2)
@@ -63,6 +64,7 @@ func (m *pairMap) Step(h float64) error {
 		}
 	}
 	m.Drift(h / 2)
+	m.FieldTime += h / 2
 	m.evaluate(m.ends)
 	m.kick(m.ends, h)
 	m.known = true

@@ -30,6 +30,12 @@ type Map interface {
 	Sync(c *state.Codec)
 }
 
+// Timed is a Map that must know the time, as in a field that changes.
+type Timed interface {
+	// BeginStep is called before each Step, with the time at its start.
+	BeginStep(t float64)
+}
+
 // Driver is the method.Integrator of a Map. It counts steps, so that time does
 // not drift, and never steps beyond the time asked for.
 type Driver struct {
@@ -88,7 +94,11 @@ func (d *Driver) Advance(_ context.Context, t float64) (bool, error) {
 }
 
 func (d *Driver) stepTo(last int64) error {
+	timed, _ := d.orbit.(Timed)
 	for d.steps < last {
+		if timed != nil {
+			timed.BeginStep(d.Time())
+		}
 		if err := d.orbit.Step(d.clock.Step); err != nil {
 			return stamped(err, d.Time())
 		}
@@ -128,6 +138,9 @@ func (d *Driver) MapAt(t float64) (Map, error) {
 	d.copy.Sync(loader)
 	if err := errors.Join(saver.Err(), loader.Err()); err != nil {
 		return nil, err
+	}
+	if timed, ok := d.copy.(Timed); ok {
+		timed.BeginStep(d.Time())
 	}
 	return d.copy, stamped(d.copy.Step(rest), d.Time())
 }

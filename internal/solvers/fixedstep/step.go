@@ -3,6 +3,7 @@ package fixedstep
 import (
 	"math"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/maths/vec"
@@ -96,13 +97,13 @@ func TidalTime(setup *method.Setup) float64 {
 	if setup.Field == nil {
 		return math.Inf(1)
 	}
-	strongest := 0.0
+	field, strongest := external.Of(setup.Field), 0.0
 	path, acc := make([][3]float64, 2), make([][3]float64, 2)
 	for i := range setup.Particles.Len() {
 		for k := range 3 {
 			path[0], path[1] = setup.Particles.Pos.At(i), [3]float64{}
 			path[1][k] = 1
-			setup.Field.Acceleration(path, acc)
+			field.Frozen(setup.Start, path, acc)
 			if tide := vec.Norm(acc[1]); tide > strongest {
 				strongest = tide
 			}

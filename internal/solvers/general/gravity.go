@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -18,7 +19,7 @@ type Gravity struct {
 	GM        []float64 // by body
 	Massive   int       // the bodies with mass come first
 	Softening float64
-	Field     nbody.Field // may be nil
+	Field     *external.Field // may be nil
 
 	backend   backend.Backend // may be nil
 	set       backend.Set
@@ -28,7 +29,7 @@ type Gravity struct {
 
 // NewGravity returns the equation of a setup's bodies and external field.
 func NewGravity(setup method.Setup) *Gravity {
-	g := &Gravity{GM: setup.GM(), Massive: setup.Massive(), Softening: setup.Softening, Field: setup.Field}
+	g := &Gravity{GM: setup.GM(), Massive: setup.Massive(), Softening: setup.Softening, Field: external.Of(setup.Field)}
 	if n := len(g.GM); n >= backendBodies && setup.Backend != nil {
 		g.backend = setup.Backend
 		g.set = backend.Set{Massive: g.Massive, GM: g.GM, Pos: nbody.NewVectors(n), Out: nbody.NewVectors(n)}
@@ -40,7 +41,7 @@ func NewGravity(setup method.Setup) *Gravity {
 func (g *Gravity) Err() error { return g.err }
 
 // Acceleration implements ode.SecondOrder.
-func (g *Gravity) Acceleration(_ float64, x, _, a []float64) {
+func (g *Gravity) Acceleration(t float64, x, _, a []float64) {
 	if g.backend != nil {
 		g.sumOnBackend(x, a)
 	} else {
@@ -50,16 +51,16 @@ func (g *Gravity) Acceleration(_ float64, x, _, a []float64) {
 		return
 	}
 	for i := range g.GM {
-		for k, component := range g.FieldAt([3]float64(x[3*i:])) {
+		for k, component := range g.FieldAt(t, [3]float64(x[3*i:])) {
 			a[3*i+k] += component
 		}
 	}
 }
 
 // FieldAt returns the acceleration by the external field, which must be present.
-func (g *Gravity) FieldAt(pos [3]float64) [3]float64 {
+func (g *Gravity) FieldAt(t float64, pos [3]float64) [3]float64 {
 	g.path[0] = pos
-	g.Field.Acceleration(g.path[:1], g.acc[:1])
+	g.Field.Along(t, g.path[:1], g.acc[:1])
 	return g.acc[0]
 }
 
@@ -93,7 +94,7 @@ func (g *Gravity) sumOnBackend(x, a []float64) {
 }
 
 // Jacobian implements ode.Jacobian.
-func (g *Gravity) Jacobian(_ float64, y, jacobian []float64) {
+func (g *Gravity) Jacobian(t float64, y, jacobian []float64) {
 	clear(jacobian)
 	add := func(i, j int, scale float64, block *[3][3]float64) {
 		for k, row := range block {
@@ -119,7 +120,7 @@ func (g *Gravity) Jacobian(_ float64, y, jacobian []float64) {
 		for k := range tide {
 			g.path = [2][3]float64{[3]float64(y[3*i:])}
 			g.path[1][k] = 1
-			g.Field.Acceleration(g.path[:], g.acc[:])
+			g.Field.Frozen(t, g.path[:], g.acc[:])
 			tide[k] = g.acc[1]
 		}
 		add(i, i, 1, &tide)

@@ -63,7 +63,7 @@ func SecondOrder(equation ode.SecondOrder, size, stages int, isa string) solver.
 	gravity, acrossStages := equation.(*general.Gravity)
 	f := newFixedPoint(stages, size/2, isa, true, !acrossStages)
 	if acrossStages {
-		f.evaluate = func(_, _ float64) { f.gravity(gravity) }
+		f.evaluate = func(t, h float64) { f.gravity(gravity, t, h) }
 		if gravity.Field == nil {
 			f.frame = newFrame(&f.x, floats.MaxIdx(gravity.GM))
 		}
@@ -89,7 +89,7 @@ func (f *fixedPoint) stageByStage(equation func(t float64, x, v, result []float6
 	}
 }
 
-func (f *fixedPoint) gravity(g *general.Gravity) {
+func (f *fixedPoint) gravity(g *general.Gravity, t, h float64) {
 	clear(f.increments)
 	f.kernels.gravity(f.x.stages, f.increments, &f.weights, g.GM, g.Massive, g.Softening*g.Softening)
 	if g.Field == nil {
@@ -98,7 +98,7 @@ func (f *fixedPoint) gravity(g *general.Gravity) {
 	for body := range g.GM {
 		x := f.x.stages[3*body:]
 		for i := range f.stages {
-			for k, a := range g.FieldAt([3]float64{x[0][i], x[1][i], x[2][i]}) {
+			for k, a := range g.FieldAt(t+f.c[i]*h, [3]float64{x[0][i], x[1][i], x[2][i]}) {
 				f.increments[3*body+k][i] += f.weights[i] * a
 			}
 		}

@@ -2,13 +2,16 @@ package motion
 
 import (
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
-	"github.com/firn-nbody/firn/nbody"
 )
 
 // Forces evaluates mutual gravity on the back end, and the external field.
 type Forces struct {
 	Pairs int64 // ordered pairs evaluated so far
+
+	// FieldTime is the time of the positions at which the field is next evaluated.
+	FieldTime float64
 
 	backend backend.Backend
 	params  backend.Params
@@ -17,12 +20,15 @@ type Forces struct {
 
 // NewForces returns the forces of a setup.
 func NewForces(setup *method.Setup) Forces {
-	f := Forces{backend: setup.Backend, params: backend.Params{Softening: setup.Softening, Eta: 1}}
+	f := Forces{FieldTime: setup.Start, backend: setup.Backend, params: backend.Params{Softening: setup.Softening, Eta: 1}}
 	if setup.Field != nil {
-		f.field = &fieldTask{field: setup.Field, scratch: make([]fieldScratch, max(setup.Backend.Describe().Threads, 1))}
+		f.field = &fieldTask{field: external.Of(setup.Field), scratch: make([]fieldScratch, max(setup.Backend.Describe().Threads, 1))}
 	}
 	return f
 }
+
+// BeginStep implements fixedstep.Timed.
+func (f *Forces) BeginStep(t float64) { f.FieldTime = t }
 
 // Interactions returns Pairs.
 func (f *Forces) Interactions() int64 { return f.Pairs }
@@ -47,13 +53,14 @@ func (f *Forces) Total(kernel backend.Kernel, set *backend.Set) error {
 func (f *Forces) AddField(kernel backend.Kernel, set *backend.Set) {
 	const grain = 1024
 	if f.field != nil {
-		f.field.set, f.field.gradient = set, kernel == backend.Gradient
+		f.field.time, f.field.set, f.field.gradient = f.FieldTime, set, kernel == backend.Gradient
 		f.backend.Each(set.Len(), grain, f.field)
 	}
 }
 
 type fieldTask struct {
-	field    nbody.Field
+	field    *external.Field
+	time     float64
 	scratch  []fieldScratch // by worker
 	set      *backend.Set
 	gradient bool
@@ -72,7 +79,7 @@ func (t *fieldTask) Run(worker, lo, hi int) {
 		if w.path[0] = t.set.Pos.At(i); t.gradient {
 			terms, w.path[1] = 2, t.set.Acc.At(i)
 		}
-		t.field.Acceleration(w.path[:terms], w.acc[:terms])
+		t.field.Frozen(t.time, w.path[:terms], w.acc[:terms])
 		for k, value := range w.acc[terms-1] {
 			t.set.Out[k][i] += value
 		}

@@ -19,7 +19,7 @@ func (y *hierarchy) Edit(edit *method.Edit) error {
 			y.groups.Shift(rest, y.Time())
 		}
 	}
-	y.next, y.current = trial{}, y.all
+	y.next, y.current, y.fieldTime = trial{}, y.all, y.Time()
 	if y.slots == nil {
 		y.slots = make([]int32, len(y.gm))
 		y.findSlots()

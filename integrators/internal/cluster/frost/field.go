@@ -3,6 +3,7 @@ package frost
 import (
 	"math"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -22,7 +23,7 @@ const (
 const fieldGrain = 1024
 
 type fieldTask struct {
-	field   nbody.Field
+	field   *external.Field
 	scratch []fieldScratch // by worker
 
 	system *system
@@ -40,7 +41,7 @@ func newFieldTask(setup *method.Setup) *fieldTask {
 	if setup.Field == nil {
 		return nil
 	}
-	return &fieldTask{field: setup.Field, scratch: make([]fieldScratch, max(setup.Backend.Describe().Threads, 1))}
+	return &fieldTask{field: external.Of(setup.Field), scratch: make([]fieldScratch, max(setup.Backend.Describe().Threads, 1))}
 }
 
 func (f *fieldTask) apply(y *system, term fieldTerm, s span, out *nbody.Vectors) {
@@ -61,7 +62,7 @@ func (f *fieldTask) Run(worker, lo, hi int) {
 		if f.term == fieldGradient {
 			terms, w.path[1] = 2, y.acc.At(i)
 		}
-		f.field.Acceleration(w.path[:terms], w.acc[:terms])
+		f.field.Frozen(y.fieldTime, w.path[:terms], w.acc[:terms])
 		for k := range 3 {
 			f.out[k][i] += w.acc[terms-1][k]
 		}
@@ -72,15 +73,21 @@ func (f *fieldTask) Run(worker, lo, hi int) {
 // a point mass they are about √(GM/r³) and v/r; in a harmonic core only the first remains.
 func (f *fieldTask) frequency(w *fieldScratch, vel [3]float64) float64 {
 	w.path[1], w.path[2] = vel, [3]float64{}
-	f.field.Acceleration(w.path[:], w.acc[:])
+	f.field.Along(f.system.fieldTime, w.path[:], w.acc[:])
 	pull, change, bend := norm(w.acc[0]), norm(w.acc[1]), norm(w.acc[2])
 	rate := 0.0
 	if change > 0 {
-		rate = max(math.Sqrt(change/norm(vel)), min(change/pull, bend/change))
+		rate = min(change/pull, bend/change)
+	}
+	if f.field.Changes() {
+		f.field.Frozen(f.system.fieldTime, w.path[:2], w.acc[:2])
+	}
+	if tide := norm(w.acc[1]); tide > 0 {
+		rate = max(rate, math.Sqrt(tide/norm(vel)))
 	}
 	if pull > 0 {
 		w.path[1] = w.acc[0]
-		f.field.Acceleration(w.path[:2], w.acc[:2])
+		f.field.Frozen(f.system.fieldTime, w.path[:2], w.acc[:2])
 		rate = max(rate, math.Sqrt(norm(w.acc[1])/pull))
 	}
 	return rate

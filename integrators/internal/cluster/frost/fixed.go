@@ -60,13 +60,15 @@ func (f *fixed) Advance(_ context.Context, t float64) (bool, error) {
 
 func (f *fixed) take(count int64, h float64) {
 	if f.steps == 0 {
+		f.fieldTime = f.Time()
 		f.accelerate(f.all)
 	}
-	for range count {
+	for i := range count {
+		t := f.clock.Time(f.steps + i)
 		if f.fourthOrder {
-			f.fsi(f.all, h)
+			f.fsi(f.all, t, h)
 		} else {
-			f.leapfrog(f.all, h)
+			f.leapfrog(f.all, t, h)
 		}
 	}
 }

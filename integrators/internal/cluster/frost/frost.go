@@ -152,6 +152,7 @@ func (y *hierarchy) StateAt(t float64, dst *nbody.Particles) error {
 func (y *hierarchy) topStep(ctx context.Context, h float64, watching bool) error {
 	y.ctx, y.shortest, y.watching = ctx, shortestStep*h, watching
 	if y.steps == 0 && y.partial == 0 && y.fourthOrder {
+		y.fieldTime = y.Time()
 		y.accelerate(y.all)
 	}
 	y.all = y.evolve(y.all, 0, h, false)

@@ -79,6 +79,7 @@ func (y *hierarchy) evolve(s span, t, h float64, rated bool) span {
 	if s.len() == 0 || y.stopped(s, t, h) {
 		return s
 	}
+	y.fieldTime = y.Time() + t
 	if !rated && y.groups != nil {
 		s = y.regroupAndRate(s, t, h)
 	} else if !rated {
@@ -147,7 +148,7 @@ func (y *hierarchy) frostStep(slow, fast span, t, h float64) span {
 	}
 	fast = y.descend(slow, fast, t, h/2, true)
 	if slow.len() > 0 {
-		y.fsi(slow, h/2)
+		y.fsi(slow, y.Time()+t, h/2)
 	}
 	if coupled {
 		y.between(backend.Acceleration, slow, fast, &y.out)
@@ -158,7 +159,7 @@ func (y *hierarchy) frostStep(slow, fast span, t, h float64) span {
 	}
 	fast = y.descend(slow, fast, t+h/2, h/2, false)
 	if slow.len() > 0 {
-		y.fsi(slow, h/2)
+		y.fsi(slow, y.Time()+t+h/2, h/2)
 	}
 	if coupled {
 		y.outerKick(slow, fast, h/6, +1)
@@ -178,8 +179,9 @@ func (y *hierarchy) outerKick(slow, fast span, h, sign float64) {
 func (y *hierarchy) holdStep(slow, fast span, t, h float64) span {
 	fast = y.descend(slow, fast, t, h/2, true)
 	if slow.len() > 0 {
+		y.fieldTime = y.Time() + t
 		y.accelerate(slow)
-		y.leapfrog(slow, h/2)
+		y.leapfrog(slow, y.fieldTime, h/2)
 		if fast.len() > 0 {
 			y.between(backend.Acceleration, slow, fast, &y.out)
 			y.kick(span{lo: slow.lo, hi: fast.hi}, &y.out, h)
@@ -187,7 +189,7 @@ func (y *hierarchy) holdStep(slow, fast span, t, h float64) span {
 	}
 	fast = y.descend(slow, fast, t+h/2, h/2, false)
 	if slow.len() > 0 {
-		y.leapfrog(slow, h/2)
+		y.leapfrog(slow, y.Time()+t+h/2, h/2)
 	}
 	return fast
 }

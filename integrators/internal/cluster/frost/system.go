@@ -20,6 +20,8 @@ type system struct {
 	a, b    backend.Set
 	out     nbody.Vectors // scratch for sums
 
+	fieldTime float64 // the run's time at the bodies in hand, set before each use
+
 	pairs int64
 	err   error
 }
@@ -71,15 +73,17 @@ func (y *system) accelerate(s span) {
 
 // leapfrog takes one kick-drift-kick step of s (equation 32). Like fsi, it finds
 // acc up to date and leaves it so.
-func (y *system) leapfrog(s span, h float64) {
+func (y *system) leapfrog(s span, t, h float64) {
 	y.kickDrift(s, h/2, h)
+	y.fieldTime = t + h
 	y.accelerate(s)
 	y.kick(s, &y.acc, h/2)
 }
 
 // fsi takes one forward symplectic step of s (equations 21 and 28).
-func (y *system) fsi(s span, h float64) {
+func (y *system) fsi(s span, t, h float64) {
 	y.kickDrift(s, h/6, h/2)
+	y.fieldTime = t + h/2
 	y.accelerate(s)
 	y.within(backend.Gradient, s, &y.out)
 	if y.field != nil {
@@ -87,6 +91,7 @@ func (y *system) fsi(s span, h float64) {
 	}
 	addScaled(s, &y.acc, &y.out, h*h/24)
 	y.kickDrift(s, 2*h/3, h/2)
+	y.fieldTime = t + h
 	y.accelerate(s)
 	y.kick(s, &y.acc, h/6)
 }

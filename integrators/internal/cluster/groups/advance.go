@@ -114,7 +114,7 @@ func (j *job) run(v *solver, s *Set, g *group, t float64, at points, radii []flo
 			}
 		}
 		if g.InField {
-			v.field, v.centre = s.field, cubicThrough(g.Centre, centre, dt)
+			v.field, v.began, v.centre = s.field, s.Origin+g.Time, cubicThrough(g.Centre, centre, dt)
 		}
 	}
 	j.outcome = v.advance(g, dt, radii)

@@ -14,8 +14,8 @@ import (
 	"math"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
-	"github.com/firn-nbody/firn/nbody"
 )
 
 // Keys are a host's keys in the integrator table.
@@ -100,7 +100,7 @@ type group struct {
 type Set struct {
 	host     Host
 	pool     backend.Pool
-	field    nbody.Field
+	field    *external.Field
 	ids      []int64
 	gm       []float64
 	regular  bool // whether groups may form
@@ -129,7 +129,7 @@ func New(setup *method.Setup, keys Keys, host Host) *Set {
 	if !regular && setup.Radii == nil {
 		return nil
 	}
-	s := &Set{host: host, pool: setup.Backend, field: setup.Field, regular: regular, system: newSystem(setup)}
+	s := &Set{host: host, pool: setup.Backend, field: external.Of(setup.Field), regular: regular, system: newSystem(setup)}
 	s.Origin = setup.Start
 	hardware := setup.Backend.Describe()
 	for range max(hardware.Threads, 1) {

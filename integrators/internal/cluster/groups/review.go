@@ -194,7 +194,7 @@ func (s *Set) intruded(v *solver, point, ignore int32, shape *outline, centre Mo
 		return false
 	}
 	return s.crowdedBy(v, point, ignore, shape.GM, slack*shape.isolation(0), centre, t) ||
-		s.field != nil && slack*v.fieldTide(s.field, centre.Pos)*cube(shape.isolation(0)) > shape.GM
+		s.field != nil && slack*v.fieldTide(s.field, s.Origin+t, centre.Pos)*cube(shape.isolation(0)) > shape.GM
 }
 
 // crowdedBy reports whether a point with mass, other than the one to ignore, is
@@ -219,5 +219,5 @@ func (s *Set) lonely(v *solver, g *group, shape *outline, t float64) bool {
 			return false
 		}
 	}
-	return s.field == nil || unit*v.fieldTide(s.field, g.Centre.Pos) < 2
+	return s.field == nil || unit*v.fieldTide(s.field, s.Origin+t, g.Centre.Pos) < 2
 }

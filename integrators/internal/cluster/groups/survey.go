@@ -35,7 +35,7 @@ func (s *Set) survey(v *solver, g *group, shape outline, t float64) {
 	}
 	v.found = v.found[:kept]
 	if g.InField = false; s.field != nil {
-		tide := v.fieldTide(s.field, g.Centre.Pos)
+		tide := v.fieldTide(s.field, s.Origin+t, g.Centre.Pos)
 		if g.InField = unit*tide > 2; g.InField {
 			g.Outside = surroundings{g.Outside.Tide + tide, min(g.Outside.Passage, 1/math.Sqrt(tide))}
 		}

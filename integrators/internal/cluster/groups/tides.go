@@ -4,8 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/maths/xyz"
-	"github.com/firn-nbody/firn/nbody"
 )
 
 // source is a perturber on its path relative to the group's centre of mass.
@@ -26,8 +26,9 @@ type tides struct {
 	far    []source
 	tensor [3]symmetric // by power of the time over the interval's length
 
-	field  nbody.Field // nil when its tide does not matter
-	centre cubic       // read with a field only
+	field  *external.Field // nil when its tide does not matter
+	centre cubic           // read with a field only
+	began  float64         // the run's time at the start of the interval; likewise
 	probe  [2][2][3]float64
 
 	// Times since the start of the interval: that of the step, and the end.
@@ -92,9 +93,9 @@ func (w *tides) pull(gm []float64, offsets, acc []xyz.Vec, now, dt float64, inte
 	w.pullNear(gm, offsets, acc, now, lead, dt, integrals)
 	if w.field != nil {
 		centre, impulse := w.centre.at(now), &integrals[len(w.near)]
-		mean := w.fieldAt(centre)
+		mean := w.fieldAt(now, centre)
 		for i := range gm {
-			tide := w.fieldAt(centre.Add(offsets[i])).Sub(mean)
+			tide := w.fieldAt(now, centre.Add(offsets[i])).Sub(mean)
 			acc[i] = acc[i].Add(tide)
 			*impulse = impulse.Plus(gm[i], Motion{tide.Scale(lead), tide.Scale(dt)})
 		}
@@ -150,19 +151,19 @@ func quadrupolePull(q *symmetric, x xyz.Vec, inverse2 float64) xyz.Vec {
 	return x.Scale(7.5*image.Dot(x)*inverse2-1.5*(q.Pos.X+q.Pos.Y+q.Pos.Z)).Plus(-3, image)
 }
 
-func (w *tides) fieldAt(pos xyz.Vec) xyz.Vec {
+func (w *tides) fieldAt(now float64, pos xyz.Vec) xyz.Vec {
 	w.probe[0][0] = pos.Array()
-	w.field.Acceleration(w.probe[0][:1], w.probe[1][:1])
+	w.field.Along(w.began+now, w.probe[0][:1], w.probe[1][:1])
 	return xyz.Of(w.probe[1][0])
 }
 
 // fieldTide returns the size of a field's tidal tensor.
-func (w *tides) fieldTide(field nbody.Field, pos xyz.Vec) float64 {
+func (w *tides) fieldTide(field *external.Field, t float64, pos xyz.Vec) float64 {
 	sum := 0.0
 	for axis := range 3 {
 		w.probe[0] = [2][3]float64{pos.Array()}
 		w.probe[0][1][axis] = 1
-		field.Acceleration(w.probe[0][:], w.probe[1][:])
+		field.Frozen(t, w.probe[0][:], w.probe[1][:])
 		column := xyz.Of(w.probe[1][1])
 		sum += column.Dot(column)
 	}

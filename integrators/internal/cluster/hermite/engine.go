@@ -6,6 +6,7 @@ import (
 	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
 	"github.com/firn-nbody/firn/integrators/internal/cluster/nordsieck"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/maths/vec"
@@ -34,7 +35,7 @@ type engine struct {
 	few       bool
 	softening float64
 	precision backend.Precision
-	field     nbody.Field
+	field     *external.Field
 	ids       []int64 // by body
 
 	host    backend.Backend
@@ -70,7 +71,7 @@ func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, spl
 	p, hardware := setup.Particles, setup.Backend.Describe()
 	e := &engine{
 		Stepper: nordsieck.NewStepper(scheme, split, hardware.ISA), settings: *keys, scales: scales, maxStep: keys.MaxStep, start: setup.Start,
-		softening: setup.Softening, precision: setup.Precision, field: setup.Field, host: setup.Backend,
+		softening: setup.Softening, precision: setup.Precision, field: external.Of(setup.Field), host: setup.Backend,
 		tracks:  backend.Tracks{Terms: scheme.Terms(), Massive: setup.Massive(), Series: make([]vec4, scheme.Terms()*p.Len())},
 		bodies:  upTo(p.Len()),
 		workers: make([]scratch, hardware.Threads),

@@ -14,13 +14,17 @@ func (e *engine) addField(w *scratch, track []vec4, dt float64, force []vec4) {
 	}
 	path, acc := w.path[:len(force)], w.acc[:len(force)]
 	predict(track, dt, path)
-	e.field.Acceleration(path, acc)
+	e.field.Along(e.stepper.fieldTime(), path, acc)
 	for n := range force {
 		for axis := range 3 {
 			force[n][axis] += acc[n][axis]
 		}
 	}
 }
+
+func (b *blockSteps) fieldTime() float64 { return b.Time() }
+
+func (s *sharedSteps) fieldTime() float64 { return s.Time() + s.stepping }
 
 // negligibleJerk is the stars' share of the squared jerk below which the field rules.
 const negligibleJerk = 1e-7
@@ -33,7 +37,7 @@ func (e *engine) withoutField(w *scratch, track, force []vec4, norms *nordsieck.
 	}
 	path, acc := w.path[:2], w.acc[:2]
 	predict(track, 0, path)
-	e.field.Acceleration(path, acc)
+	e.field.Along(e.stepper.fieldTime(), path, acc)
 	pull, jerk := vec.Sub([3]float64(force[0][:3]), acc[0]), vec.Sub([3]float64(force[1][:3]), acc[1])
 	// Where the stars add next to nothing to the jerk, the field is what sets the step.
 	kept := 1.0

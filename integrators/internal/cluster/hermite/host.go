@@ -22,6 +22,9 @@ const (
 
 // stepper is what differs between block and shared steps when groups or bodies change.
 type stepper interface {
+	// fieldTime returns the run's time at the stars that are being corrected or begun.
+	fieldTime() float64
+
 	// withdraw takes a star out of the schedule.
 	withdraw(star int32)
 

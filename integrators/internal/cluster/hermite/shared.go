@@ -16,6 +16,8 @@ type sharedSteps struct {
 	weights nordsieck.Weights
 	wishes  []float64 // each star's own next step
 	again   bool      // whether the pass in progress is a second one
+
+	stepping float64 // the step in progress, or 0
 }
 
 type sharedClock struct {
@@ -89,6 +91,7 @@ func (s *sharedSteps) step() error {
 	if err := s.advanceGroups(s.bodies, c.Next); err != nil {
 		return err
 	}
+	s.stepping = c.Next
 	s.weights = s.Weights(s.weights, c.Previous/c.Next)
 	if err := s.pass(c.Next, false); err != nil {
 		return err
@@ -101,6 +104,7 @@ func (s *sharedSteps) step() error {
 	s.work.Blocks++
 	s.work.Steps += int64(len(s.bodies))
 
+	s.stepping = 0
 	s.restartClock(c.Next)
 	return s.choose(min(2*c.Previous, s.maxStep))
 }

@@ -42,6 +42,7 @@ func (e *engine) Step(h float64) error {
 		s := &e.stages[i]
 		if s.drift {
 			e.Drift(s.weight.Hi * h)
+			e.FieldTime += s.weight.Hi * h
 			e.known = known{}
 		} else if err := e.kick(s.weight.Hi, s.gradient.Hi, h); err != nil {
 			return err

@@ -82,6 +82,7 @@ func (p *path) receiveFromFaster(node int, time, h float64, acc [3]float64) {
 // with all later bodies, and the field.
 func (s *system) evaluate(lo, hi, node int) error {
 	h, time := s.paths[lo].length*s.longest, s.paths[lo].begins+s.paths[lo].length*float64(node)/2
+	s.FieldTime = s.began + time*s.longest
 	s.group.gather(s.bodies[lo:hi], s.paths[lo:hi], time)
 	if err := s.Total(backend.Acceleration, &s.group.set); err != nil {
 		return err

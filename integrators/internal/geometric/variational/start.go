@@ -31,6 +31,7 @@ func (s *system) start() error {
 	}
 	var acc [3]nbody.Vectors // now, a step earlier and a step later
 	for k, t := range []float64{0, -step, step} {
+		s.FieldTime = s.began + t
 		motion.Offset(&set.Pos, &pos, t, &vel)
 		if k > 0 {
 			motion.Offset(&set.Pos, &set.Pos, t*t/2, &acc[0])

@@ -27,6 +27,7 @@ type system struct {
 	paths  []path
 	progress
 
+	began        float64 // the time at the start of the step under way
 	longest      float64 // the signed length of the step under way
 	group, outer gathered
 	interrupted  func() error
@@ -56,6 +57,7 @@ func newSystem(setup *method.Setup, keys Keys, scales method.Scales) *system {
 
 // Step implements fixedstep.Map. A step that is interrupted is undone.
 func (s *system) Step(h float64) error {
+	s.began = s.FieldTime
 	if !s.started {
 		if err := s.start(); err != nil {
 			return err

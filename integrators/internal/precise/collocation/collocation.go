@@ -45,8 +45,8 @@ func newStepper(s scheme, t *tableau, f *forces) *stepper {
 }
 
 // Apply implements solver.Map.
-func (s *stepper) Apply(_, h float64, _ bool, y, lost []float64) (work solver.Work, err error) {
-	if work.Evaluations, err = s.predict(h, y); err != nil {
+func (s *stepper) Apply(t, h float64, _ bool, y, lost []float64) (work solver.Work, err error) {
+	if work.Evaluations, err = s.predict(t, h, y); err != nil {
 		return work, err
 	}
 	s.monitor.Reset()
@@ -54,8 +54,8 @@ func (s *stepper) Apply(_, h float64, _ bool, y, lost []float64) (work solver.Wo
 		if work.Iterations == solver.MaxIterations {
 			return work, solver.ErrDiverged
 		}
-		for _, motion := range s.motion[1:] {
-			if err := s.forces.evaluate(motion, s.terms); err != nil {
+		for i, motion := range s.motion[1:] {
+			if err := s.forces.evaluate(t+s.tableau.nodes[i+1]*h, motion, s.terms); err != nil {
 				return work, err
 			}
 			work.Evaluations++
@@ -74,14 +74,14 @@ func (s *stepper) Apply(_, h float64, _ bool, y, lost []float64) (work solver.Wo
 }
 
 // predict fills the first node from the state, and the others from its Taylor series.
-func (s *stepper) predict(h float64, y []float64) (evaluations int64, err error) {
+func (s *stepper) predict(t, h float64, y []float64) (evaluations int64, err error) {
 	first := s.motion[0]
 	copy(first[0], y)
 	copy(first[1], y[len(y)/2:])
 	clear(first[2])
 	// The snap needs the accelerations, and so a second pass.
 	for evaluations < int64(s.terms+1)/2 && err == nil {
-		err = s.forces.evaluate(first, s.terms)
+		err = s.forces.evaluate(t, first, s.terms)
 		evaluations++
 	}
 	if err == nil && !vec.Finite(first[2]) {

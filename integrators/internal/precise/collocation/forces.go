@@ -2,15 +2,15 @@ package collocation
 
 import (
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
-	"github.com/firn-nbody/firn/nbody"
 )
 
 // forces gives the acceleration and its time derivatives from the back end's block-step kernels.
 type forces struct {
 	sources backend.Sources
 	tracks  backend.Tracks
-	field   nbody.Field
+	field   *external.Field
 	all     []int32
 	out     []backend.Vec4
 
@@ -22,7 +22,7 @@ func newForces(setup method.Setup) (*forces, error) {
 	n := setup.Particles.Len()
 	f := &forces{
 		tracks: backend.Tracks{Terms: trackTerms, Massive: setup.Massive(), Series: make([]backend.Vec4, trackTerms*n)},
-		field:  setup.Field, out: make([]backend.Vec4, 3*n),
+		field:  external.Of(setup.Field), out: make([]backend.Vec4, 3*n),
 	}
 	for i, gm := range setup.GM() {
 		track := f.tracks.Of(int32(i))
@@ -36,7 +36,7 @@ func newForces(setup method.Setup) (*forces, error) {
 
 // evaluate reads x, v and, for the snap, the acceleration from motion[0] to motion[2].
 // It writes that many derivatives of the acceleration from motion[2] on.
-func (f *forces) evaluate(motion [][]float64, terms int) error {
+func (f *forces) evaluate(t float64, motion [][]float64, terms int) error {
 	factorial := [...]float64{1, 1, 2}
 	for _, body := range f.all {
 		track := f.tracks.Of(body)
@@ -56,7 +56,7 @@ func (f *forces) evaluate(motion [][]float64, terms int) error {
 			for k, term := range f.tracks.Of(body)[:terms] {
 				f.path[k] = [3]float64(term[:3])
 			}
-			f.field.Acceleration(f.path[:terms], f.pull[:terms])
+			f.field.Along(t, f.path[:terms], f.pull[:terms])
 		}
 		for k := range terms {
 			for axis := range 3 {
