@@ -34,10 +34,7 @@ static void firn_node(int *rank, int *size, int32_t *counts, int length, void *p
 
 static void firn_abort(void) { MPI_Abort(WORLD, 1); }
 
-static void firn_finish(void) {
-	MPI_Barrier(WORLD);
-	MPI_Finalize();
-}
+static void firn_barrier(void) { MPI_Barrier(WORLD); }
 
 // A command arrives in C's memory, because the request outlives the call from Go.
 typedef struct {
@@ -76,7 +73,7 @@ static void firn_exchange(void *send, int *counts, int *offsets, void *receive, 
 	MPI_Alltoallv(send, counts, offsets, WORD, receive, sizes, places, WORD, WORLD);
 }
 
-static void firn_gather_counts(int count, int *counts) { MPI_Gather(&count, 1, MPI_INT, counts, 1, MPI_INT, 0, WORLD); }
+static void firn_gather_counts(int *count, int *counts) { MPI_Gather(count, 1, MPI_INT, counts, 1, MPI_INT, 0, WORLD); }
 
 static void firn_gather(void *words, int count, void *all, int *counts, int *offsets, int rank) {
 	MPI_Gatherv(rank == 0 ? MPI_IN_PLACE : words, count, WORD, all, counts, offsets, WORD, 0, WORLD);
@@ -95,11 +92,19 @@ static firn_window firn_share(MPI_Aint bytes, int rank) {
 	MPI_Comm_set_errhandler(WORLD, MPI_ERRORS_ARE_FATAL);
 	MPI_Allreduce(MPI_IN_PLACE, &made, 1, MPI_INT, MPI_MIN, WORLD);
 	window.memory = NULL;
-	if (made) MPI_Win_shared_query(window.handle, 0, &bytes, &unit, &window.memory);
+	if (made) {
+		MPI_Win_shared_query(window.handle, 0, &bytes, &unit, &window.memory);
+		MPI_Win_lock_all(MPI_MODE_NOCHECK, window.handle); // MPI_Win_sync needs an epoch
+	}
 	return window;
 }
 
-static void firn_unshare(firn_window window) { MPI_Win_free(&window.handle); }
+static void firn_synchronise(firn_window window) { MPI_Win_sync(window.handle); }
+
+static void firn_unshare(firn_window window) {
+	MPI_Win_unlock_all(window.handle);
+	MPI_Win_free(&window.handle);
+}
 
 static void firn_notify(void *text, int length) { MPI_Send(text, length, MPI_BYTE, 0, 0, WORLD); }
 
