@@ -18,7 +18,18 @@ static herr_t keepInnermost(unsigned depth, const H5E_error2_t *entry, void *cau
 static void describeError(char *cause) { H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keepInnermost, cause); }
 
 // The library's constants are macros with side effects, which cgo cannot name.
-static hid_t openToRead(const char *path) { return H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT); }
+static hid_t openToRead(const char *path) {
+	hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 12, 1) || H5_VERSION_GE(1, 10, 7) && !H5_VERSION_GE(1, 11, 0)
+	// Locking fails on some parallel file systems, and a snapshot is whole once it has its name.
+	H5Pset_file_locking(access, 0, 1);
+#endif
+	hid_t file = H5Fopen(path, H5F_ACC_RDONLY, access);
+	hid_t errors = H5Eget_current_stack(); // which the next call would clear
+	H5Pclose(access);
+	H5Eset_current_stack(errors);
+	return file;
+}
 
 static hid_t createInMemory(void) {
 	hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = H5Pcreate(H5P_FILE_ACCESS);
