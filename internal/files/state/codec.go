@@ -3,7 +3,7 @@
 package state
 
 import (
-	"encoding/binary"
+	"bytes"
 	"errors"
 	"fmt"
 	"io"
@@ -19,7 +19,8 @@ type Codec struct {
 
 type store struct {
 	out     encoder
-	records map[string][]byte // nil when saving
+	in      decoder
+	records map[string]extent // nil when saving
 	layouts []string          // of the records streamed so far
 	err     error
 }
@@ -33,24 +34,28 @@ func NewWriter(w io.Writer) *Codec { return &Codec{store: &store{out: encoder{si
 
 // NewLoader returns a Codec that reads the records in data.
 func NewLoader(data []byte) (*Codec, error) {
-	records := map[string][]byte{}
-	for len(data) > 0 {
-		name, rest, nameOK := cut(data)
-		value, rest, valueOK := cut(rest)
-		if !nameOK || !valueOK {
-			return nil, errors.New("saved state is cut short")
-		}
-		records[string(name)], data = value, rest
-	}
-	return &Codec{store: &store{records: records}}, nil
+	return NewReader(bytes.NewReader(data), 0, int64(len(data)))
 }
 
-func cut(data []byte) (field, rest []byte, ok bool) {
-	length, width := binary.Uvarint(data)
-	if width <= 0 || length > uint64(len(data)-width) {
-		return nil, nil, false
+// NewReader returns a Codec that streams the records in a part of source as they are
+// asked for, so that a large state is never held twice.
+func NewReader(source io.ReaderAt, start, end int64) (*Codec, error) {
+	const lookAhead = 256 // enough for most names
+	records, in := map[string]extent{}, decoder{source: source, buffer: make([]byte, lookAhead)}
+	for in.open(extent{start, end}); in.left() > 0; {
+		name := in.text()
+		length := in.length()
+		if errors.Is(in.err, errShort) {
+			return nil, errors.New("saved state is cut short")
+		} else if in.err != nil {
+			return nil, in.err
+		}
+		first := end - in.left()
+		records[name] = extent{first, first + int64(length)}
+		in.open(extent{first + int64(length), end})
 	}
-	return data[width:][:length], data[width:][length:], true
+	in.buffer = make([]byte, min(end-start, chunkBytes))
+	return &Codec{store: &store{records: records, in: in}}, nil
 }
 
 // Loading reports whether c fills variables rather than reads them.
@@ -86,7 +91,8 @@ func (c *Codec) Layouts() []string { return c.layouts }
 
 // Sync saves or loads the variable that pointer points to. It may be built from
 // numbers, booleans, strings, arrays and slices; a struct needs SyncAs.
-// A slice takes the saved length, and keeps its memory when that is unchanged.
+// A slice takes the saved length, and keeps its memory when that is unchanged, or when
+// it is empty and has the room.
 func (c *Codec) Sync(name string, pointer any) {
 	c.syncAs(reflect.TypeOf(pointer).Elem(), name, pointer)
 }
@@ -120,13 +126,13 @@ func (c *Codec) sync(record reflect.Type, name string, variable reflect.Value) e
 		}
 		return c.out.record(name, variable, l)
 	}
-	value, ok := c.records[name]
+	place, ok := c.records[name]
 	if !ok {
 		return errors.New("is missing")
 	}
-	rest, err := decode(value, variable, l)
-	if err == nil && len(rest) > 0 {
+	c.in.open(place)
+	if c.in.value(variable, l); c.in.err == nil && c.in.left() > 0 {
 		return errors.New("is longer than expected")
 	}
-	return err
+	return c.in.err
 }

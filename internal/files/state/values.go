@@ -2,13 +2,10 @@ package state
 
 import (
 	"encoding/binary"
-	"errors"
 	"io"
 	"math"
 	"reflect"
 )
-
-var errShort = errors.New("is shorter than expected")
 
 // encoder collects bytes, and passes them on in chunks if it has a sink.
 type encoder struct {
@@ -62,57 +59,4 @@ func (e *encoder) value(v reflect.Value, l *layout) {
 			e.value(l.part(v, i))
 		}
 	}
-}
-
-func decode(data []byte, v reflect.Value, l *layout) ([]byte, error) {
-	switch {
-	case v.CanFloat():
-		if len(data) < 8 {
-			return nil, errShort
-		}
-		v.SetFloat(math.Float64frombits(binary.LittleEndian.Uint64(data)))
-		return data[8:], nil
-	case v.CanInt():
-		value, width := binary.Varint(data)
-		v.SetInt(value)
-		return skip(data, width)
-	case v.CanUint():
-		value, width := binary.Uvarint(data)
-		v.SetUint(value)
-		return skip(data, width)
-	case v.Kind() == reflect.Bool:
-		value, width := binary.Uvarint(data)
-		v.SetBool(value != 0)
-		return skip(data, width)
-	case v.Kind() == reflect.String:
-		text, rest, ok := cut(data)
-		if !ok {
-			return nil, errShort
-		}
-		v.SetString(string(text))
-		return rest, nil
-	case v.Kind() == reflect.Slice:
-		// Every element takes a byte at least, which bounds the allocation.
-		length, width := binary.Uvarint(data)
-		if width <= 0 || length > uint64(len(data)) {
-			return nil, errShort
-		}
-		data = data[width:]
-		if n := int(length); n != v.Len() {
-			v.Set(reflect.MakeSlice(v.Type(), n, n))
-		}
-	}
-	var err error
-	for i, count := 0, l.count(v); i < count && err == nil; i++ {
-		part, inner := l.part(v, i)
-		data, err = decode(data, part, inner)
-	}
-	return data, err
-}
-
-func skip(data []byte, width int) ([]byte, error) {
-	if width <= 0 {
-		return nil, errShort
-	}
-	return data[width:], nil
 }

@@ -261,16 +261,8 @@ func (ac *neighbourScheme) sync(c *state.Codec) {
 	ac.retune()
 	state.SyncAs[[]sphereRecord](c, "spheres", &ac.spheres)
 	c.Sync("regular", &ac.regular)
-	if !c.Loading() {
-		c.Sync("lists", &ac.lists)
-		return
-	}
-	var lists [][]int32
-	if c.Sync("lists", &lists); len(lists) != len(ac.lists) {
+	stars := len(ac.lists)
+	if c.Sync("lists", &ac.lists); len(ac.lists) != stars {
 		c.Fail(errors.New("the saved neighbour lists are for another number of stars"))
-		return
-	}
-	for star, list := range lists {
-		ac.lists[star] = append(ac.lists[star][:0], list...)
 	}
 }
