@@ -2,6 +2,9 @@ package hardware
 
 import (
 	"encoding/json"
+	"os"
+	"slices"
+	"strings"
 
 	"github.com/firn-nbody/firn/gpu"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
@@ -44,9 +47,26 @@ func OpenRank(settings []byte, place mpi.Place) (backend.Backend, string, error)
 	if options.Threads == 0 {
 		options.Threads = min(place.Cores, MaxThreads)
 	}
+	if instances := migInstances(); len(instances) > 1 && len(options.Devices) == 0 {
+		// Older drivers show a process only the first, so each rank names its own before CUDA starts.
+		if err := os.Setenv(visibleDevices, instances[place.Rank%len(instances)]); err != nil {
+			return nil, "", err
+		}
+	}
 	options.Devices = DealDevices(options.UsableDevices(), place.Rank, place.Ranks)
 	opened, err := openLocal(options)
 	return opened, Warning(opened), err
+}
+
+const visibleDevices = "CUDA_VISIBLE_DEVICES"
+
+// migInstances returns the visible devices if they are all partitions of GPUs.
+func migInstances() []string {
+	names := strings.Split(os.Getenv(visibleDevices), ",")
+	if slices.ContainsFunc(names, func(name string) bool { return !strings.HasPrefix(name, "MIG-") }) {
+		return nil
+	}
+	return names
 }
 
 // UsableDevices lists the GPUs that the options allow. Where it finds none, Open says why.

@@ -222,3 +222,12 @@ func TestEditsReachTheRanks(t *testing.T) {
 		}
 	}
 }
+
+func TestEachRankUsesItsOwnMIGInstance(t *testing.T) {
+	w := onRanks(t)
+	w = w.with(fakecuda.Env(t, fakecuda.Machine{Devices: 2, Log: w.path("launches")})...).with("CUDA_VISIBLE_DEVICES=MIG-0,MIG-1")
+	w.mpirun(2, "run c.toml --backend cuda --out run").expect(0)
+	if log := w.read("launches"); !strings.Contains(log, "device 0") || !strings.Contains(log, "device 1") {
+		t.Errorf("the ranks have shared an instance:\n%s", log)
+	}
+}

@@ -56,6 +56,9 @@ API cuInit(unsigned flags) {
   for (visible_count = 0; visible_count < installed && visible_count < MAX_DEVICES; visible_count++) {
     long device = visible_count;
     if (list) {
+      const int instance = !strncmp(list, "MIG-", 4); // of which older drivers show only the first
+      if (instance && visible_count > 0) break;
+      list += 4 * instance;
       char *end;
       device = strtol(list, &end, 10);
       if (end == list || device < 0 || device >= installed || device >= MAX_DEVICES) break;
