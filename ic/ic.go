@@ -32,5 +32,7 @@ func generate(cluster ictable.Cluster, seed int64) (*nbody.Particles, error) {
 
 // Generator hands every model to Firn's engine, as an opaque value.
 func Generator() opaque.Value[ictable.Generator] {
-	return opaque.Wrap(ictable.Generator{Count: models.Count, ComponentEnds: models.ComponentEnds, Generate: models.Generate})
+	return opaque.Wrap(ictable.Generator{
+		Count: models.Count, ComponentEnds: models.ComponentEnds, Generate: models.Generate, GenerateIn: models.GenerateIn,
+	})
 }

@@ -14,7 +14,7 @@ import (
 )
 
 // builder makes one cluster. It places and scales systems, which are single
-// stars and the centres of mass of binaries, and then splits the binaries.
+// stars and the centres of mass of binaries and triples, and then splits those.
 type builder struct {
 	ictable.Cluster
 	table     string
@@ -23,11 +23,16 @@ type builder struct {
 	units     nbody.Units
 	gravity   analysis.Gravity
 
-	stars, binaries int
+	stars, binaries, triples int // a triple's inner pair counts as a binary too
+
+	masses       []float64        // the pairs, the third stars of the first pairs, and the single stars
+	sphere       sphere           // empty for a fractal
+	placed       *nbody.Particles // the systems and the tracers
+	virialRadius float64
 }
 
 func (b *builder) physical() bool     { return b.units.Kilograms > 0 }
-func (b *builder) systems() int       { return b.stars - b.binaries }
+func (b *builder) systems() int       { return b.stars - b.binaries - b.triples }
 func (b *builder) blackHole() float64 { return setting.Or(b.BlackHoleMass, 0) }
 
 func (b *builder) massive() int {
@@ -44,10 +49,15 @@ func (b *builder) plan() error {
 		if err := b.planPhysical(); err != nil {
 			return err
 		}
+	} else if b.Binaries != nil && b.Binaries.Periods != "" {
+		return setting.Bad(b.table+".binaries.periods", `needs physical units, such as units.system = "astro"`)
 	}
-	b.binaries = b.Binaries.Among(b.stars)
+	b.binaries, b.triples = b.Multiples(b.stars)
 	if err := setting.Within(b.table+".binaries.count", &b.binaries, 0, b.stars/2); err != nil {
 		return err
+	}
+	if most := min(b.binaries, b.stars-2*b.binaries); b.triples > most {
+		return setting.Bad(b.table+".triples", "asks for %d, but %d stars with %d binaries allow at most %d", b.triples, b.stars, b.binaries, most)
 	}
 	if b.systems() > 1 {
 		return nil
@@ -58,7 +68,7 @@ func (b *builder) plan() error {
 
 func (b *builder) planPhysical() error {
 	switch {
-	case b.HalfMassRadius == nil:
+	case !b.Sized():
 		return setting.Bad(b.table+".half_mass_radius", "is required in %s units, in %s", b.units.Name, b.units.Length)
 	case b.Masses.Equal() && b.Mass == nil:
 		return setting.Bad(b.table+".mass", "is required in %s units, in %s, unless a mass function sets it", b.units.Name, b.units.Mass)
@@ -78,23 +88,30 @@ func (b *builder) solarMass() float64 {
 	return astro.Kilograms / b.units.Kilograms
 }
 
-func (b *builder) build() (*nbody.Particles, error) {
-	masses := b.drawMasses()
-	p := b.drawSystems(masses)
-	b.rotate(p)
-	b.centre(p)
-	virialRadius := 1.0
-	if b.systems() > 1 {
-		var err error
-		if virialRadius, err = b.scale(p); err != nil {
-			return nil, err
-		}
+// fillTidalRadius turns a filling factor into a half-mass radius.
+func (b *builder) fillTidalRadius(gm, tide float64) error {
+	given := setting.Given{"roche_filling": b.RocheFilling != nil, "half_mass_filling": b.HalfMassFilling != nil}
+	if !(tide > 0) {
+		return given.Refuse(b.table, "needs a tidal radius: a field whose tide stretches the cluster where [field.orbit] starts it")
 	}
-	if b.binaries > 0 && b.systems() > 1 && b.Binaries.SemiMajorAxis != nil && b.Binaries.SemiMajorAxis[0] < tightest*virialRadius {
+	if b.RocheFilling != nil {
+		b.HalfMassRadius = new(*b.RocheFilling * math.Cbrt(gm/tide) * b.sphere.halfMass / b.sphere.edge)
+	} else if b.HalfMassFilling != nil {
+		b.HalfMassRadius = new(*b.HalfMassFilling * math.Cbrt(gm/tide))
+	}
+	return nil
+}
+
+// finish splits the placed systems into stars, and moves the cluster to its start.
+func (b *builder) finish() (*nbody.Particles, error) {
+	if b.binaries > 0 && b.systems() > 1 && b.Binaries.SemiMajorAxis != nil && b.Binaries.SemiMajorAxis[0] < tightest*b.virialRadius {
 		return nil, setting.Bad(b.table+".binaries.semi_major_axis", "must be at least %.2g in a cluster of this size, not %v: positions would lose the orbit to rounding",
-			tightest*virialRadius, b.Binaries.SemiMajorAxis[0])
+			tightest*b.virialRadius, b.Binaries.SemiMajorAxis[0])
 	}
-	p = b.split(p, masses, virialRadius/float64(b.stars))
+	p, err := b.split()
+	if err != nil {
+		return nil, err
+	}
 	var x, v [3]float64
 	copy(x[:], b.Position)
 	copy(v[:], b.Velocity)
@@ -122,20 +139,27 @@ func (b *builder) drawMasses() []float64 {
 	return masses
 }
 
-// drawSystems returns the binaries' centres of mass, the single stars and the tracers.
-func (b *builder) drawSystems(masses []float64) *nbody.Particles {
+// place draws the centres of mass of the triples and binaries, the single stars and the tracers.
+func (b *builder) place() {
 	p := nbody.NewParticles(b.systems() + setting.Or(b.Tracers, 0))
 	for i := range b.binaries {
-		p.Mass[i] = masses[2*i] + masses[2*i+1]
+		p.Mass[i] = b.masses[2*i] + b.masses[2*i+1]
 	}
-	copy(p.Mass[b.binaries:], masses[2*b.binaries:])
-	draw, rng := profileOf(&b.Cluster), b.stream("phase space")
-	for i := range p.Mass {
-		radius, speed := draw(rng)
-		p.Pos.Set(i, vec.Scale(radius, direction(rng)))
-		p.Vel.Set(i, vec.Scale(speed, direction(rng)))
+	for i := range b.triples {
+		p.Mass[i] += b.masses[2*b.binaries+i]
 	}
-	return p
+	copy(p.Mass[b.binaries:], b.masses[2*b.binaries+b.triples:])
+	if rng := b.stream("phase space"); b.Model == "fractal" {
+		growFractal(p, b.systems(), *b.Dimension, rng)
+	} else {
+		for i := range p.Mass {
+			radius, speed := b.sphere.draw(rng)
+			b.sphere.orient(p, i, radius, speed, rng)
+		}
+	}
+	b.segregate(p)
+	b.rotate(p)
+	b.placed = p
 }
 
 // rotate reverses the azimuthal velocity of some stars that circle the wrong
@@ -152,18 +176,23 @@ func (b *builder) rotate(p *nbody.Particles) {
 }
 
 // centre puts the centre of mass at rest at the origin.
-func (b *builder) centre(p *nbody.Particles) {
+func centre(p *nbody.Particles) {
+	x, v := offCentre(p)
+	particles.Shift(p, x, v)
+}
+
+// offCentre returns the shift that centres p.
+func offCentre(p *nbody.Particles) (x, v [3]float64) {
 	mass := totalMass(p.Mass)
-	var x, v [3]float64
 	for k := range 3 {
 		var position, velocity twofold.Total
-		for i, m := range p.Mass[:b.systems()] {
+		for i, m := range p.Mass {
 			position.Add(m / mass * p.Pos[k][i])
 			velocity.Add(m / mass * p.Vel[k][i])
 		}
 		x[k], v[k] = -position.Value(), -velocity.Value()
 	}
-	particles.Shift(p, x, v)
+	return x, v
 }
 
 // scale gives the sample its size and virial ratio (Aarseth 2001, section 4.2)
@@ -204,27 +233,6 @@ func (b *builder) feelBlackHole(p *nbody.Particles, potentials []float64) float6
 		energy.Add(m * potential)
 		p.Vel.Set(i, vec.Scale(math.Sqrt(1+potential/potentials[i]), p.Vel.At(i)))
 	}
-	b.centre(p)
+	centre(p)
 	return energy.Value()
-}
-
-// split replaces the binaries' centres of mass by their members and adds the
-// black hole. ictable.Binaries as wide as hard are a few times harder than the stars' motions.
-func (b *builder) split(systems *nbody.Particles, masses []float64, hard float64) *nbody.Particles {
-	p, rng := nbody.NewParticles(0), b.stream("binaries")
-	for i, mass := range systems.Mass {
-		centre, velocity := systems.Pos.At(i), systems.Vel.At(i)
-		if i >= b.binaries {
-			p.Append(0, mass, centre, velocity)
-			continue
-		}
-		x, v := drawBinary(b.Binaries, rng, b.units.G*mass, hard)
-		for k, share := range []float64{-masses[2*i+1] / mass, masses[2*i] / mass} {
-			p.Append(0, masses[2*i+k], vec.Add(centre, vec.Scale(share, x)), vec.Add(velocity, vec.Scale(share, v)))
-		}
-	}
-	if b.blackHole() > 0 {
-		p.Append(0, b.blackHole(), [3]float64{}, [3]float64{})
-	}
-	return p
 }

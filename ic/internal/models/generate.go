@@ -1,5 +1,5 @@
-// Package models generates initial conditions from the [ic] table: Plummer, King and
-// uniform spheres with mass functions, rotation, binaries, a black hole and tracers.
+// Package models generates initial conditions from the [ic] table: spheres and fractals
+// with mass functions, rotation, binaries and triples, a black hole and tracers.
 package models
 
 import (
@@ -39,16 +39,32 @@ func ComponentEnds(c *ictable.Config, units nbody.Units) ([]int64, error) {
 }
 
 // Generate validates the table and builds its model. The bodies are numbered
-// from 0: each component's binaries, single stars and black hole, and after all
-// of those the tracers. Sizes and speeds are scaled with the unsoftened potential.
+// from 0: each component's binaries, third stars, single stars and black hole, and
+// after all of those the tracers. Sizes and speeds are scaled with the unsoftened potential.
 func Generate(c *ictable.Config, units nbody.Units, sums backend.Backend) (*nbody.Particles, error) {
+	return GenerateIn(c, units, sums, ictable.Surroundings{})
+}
+
+// GenerateIn is Generate within an external field.
+func GenerateIn(c *ictable.Config, units nbody.Units, sums backend.Backend, around ictable.Surroundings) (*nbody.Particles, error) {
 	builders, err := newBuilders(c, units, sums)
+	if err != nil {
+		return nil, err
+	}
+	if err := prepare(builders, around.Tide); err != nil {
+		return nil, err
+	}
+	if setting.Or(c.Equilibrium, false) {
+		err = placeTogether(builders, around.Pull)
+	} else {
+		err = placeEach(builders)
+	}
 	if err != nil {
 		return nil, err
 	}
 	parts := make([]*nbody.Particles, len(builders))
 	for i, b := range builders {
-		if parts[i], err = b.build(); err != nil {
+		if parts[i], err = b.finish(); err != nil {
 			return nil, err
 		}
 	}
@@ -60,6 +76,38 @@ func Generate(c *ictable.Config, units nbody.Units, sums backend.Backend) (*nbod
 		}
 	}
 	return join(parts), nil
+}
+
+// prepare settles each component's masses, shape and size. The tidal radius is that of them all.
+func prepare(builders []*builder, tide float64) (err error) {
+	gm := 0.0
+	for _, b := range builders {
+		b.masses = b.pairUp(b.drawMasses())
+		gm += b.units.G * (totalMass(b.masses) + b.blackHole())
+	}
+	for _, b := range builders {
+		if b.sphere, err = sphereOf(&b.Cluster, b.table); err != nil {
+			return err
+		}
+		if err := b.fillTidalRadius(gm, tide); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// placeEach places and scales each component as if it were alone.
+func placeEach(builders []*builder) (err error) {
+	for _, b := range builders {
+		b.place()
+		centre(b.placed)
+		if b.virialRadius = 1; b.systems() > 1 {
+			if b.virialRadius, err = b.scale(b.placed); err != nil {
+				return err
+			}
+		}
+	}
+	return nil
 }
 
 func newBuilders(c *ictable.Config, units nbody.Units, sums backend.Backend) ([]*builder, error) {

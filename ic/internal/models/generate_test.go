@@ -86,7 +86,7 @@ func (s sample) centreOf(lo, hi int) (x, v [3]float64) {
 func TestHenonUnitsAreExact(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		config := &ictable.Config{Seed: new(rapid.Int64().Draw(t, "seed")), Cluster: ictable.Cluster{
-			Model:       rapid.SampledFrom(ictable.Models()[:3]).Draw(t, "model"),
+			Model:       rapid.SampledFrom(ictable.Models()[:5]).Draw(t, "model"),
 			N:           new(rapid.IntRange(2, 100).Draw(t, "n")),
 			VirialRatio: new(rapid.Float64Range(0, 0.9).Draw(t, "ratio")),
 			Rotation:    new(rapid.Float64Range(-1, 1).Draw(t, "rotation")),
@@ -182,7 +182,7 @@ func TestEncounter(t *testing.T) {
 func TestBadTables(t *testing.T) {
 	for _, c := range []struct{ system, table, want string }{
 		{"henon", `n=0`, "ic.n must be between 1 and 100000000, not 0"},
-		{"henon", `model="hernquist"`, "ic.model must be one of plummer, king, uniform, components"},
+		{"henon", `model="hernquist"`, "ic.model must be one of plummer, king, uniform, lowered-isothermal, fractal, components"},
 		{"henon", `w0=6.0`, "ic.w0 applies only"},
 		{"henon", `model="king";w0=30.0`, "ic.w0 must be between 0.1 and 16"},
 		{"henon", `mass=-1.0`, "ic.mass must be between"},

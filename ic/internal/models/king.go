@@ -6,7 +6,7 @@ import (
 	"sort"
 )
 
-// king tabulates a King (1966) model from its centre to its tidal radius.
+// king tabulates a King (1966) model, or a relative of it, from its centre to its edge.
 type king []shell
 
 // shell holds the radius in King radii, the potential W in units of σ², and
@@ -27,12 +27,17 @@ func kingDensity(w float64) float64 {
 	return total
 }
 
-// solveKing integrates Poisson's equation by Runge-Kutta steps in ln r.
 func solveKing(w0 float64) king {
-	const start, h = 1e-4, 1.0 / 256
-	central := kingDensity(w0)
+	return solvePoisson(w0, func(w, _ float64) float64 { return kingDensity(w) })
+}
+
+// solvePoisson integrates Poisson's equation by Runge-Kutta steps in ln r. It
+// returns nil for a model without an edge.
+func solvePoisson(w0 float64, density func(w, radius float64) float64) king {
+	const start, h, endless = 1e-4, 1.0 / 256, 1e7
+	central := density(w0, 0)
 	slope := func(s shell) shell {
-		return shell{s.radius, -s.mass / s.radius, 9 * s.radius * s.radius * s.radius * kingDensity(s.w) / central}
+		return shell{s.radius, -s.mass / s.radius, 9 * s.radius * s.radius * s.radius * density(s.w, s.radius) / central}
 	}
 	move := func(s, by shell, h float64) shell {
 		return shell{s.radius + h*by.radius, s.w + h*by.w, s.mass + h*by.mass}
@@ -40,6 +45,9 @@ func solveKing(w0 float64) king {
 	s := shell{start, w0 - 1.5*start*start, 3 * start * start * start}
 	table := king{{0, w0, 0}}
 	for s.w > 0 {
+		if s.radius > endless {
+			return nil
+		}
 		table = append(table, s)
 		k1 := slope(s)
 		k2 := slope(move(s, k1, h/2))
@@ -55,10 +63,32 @@ func (s shell) towards(next shell, f float64) shell {
 	return shell{s.radius + f*(next.radius-s.radius), s.w + f*(next.w-s.w), s.mass + f*(next.mass-s.mass)}
 }
 
-func (k king) draw(rng *rand.Rand) (radius, speed float64) {
-	mass := (1 - rng.Float64()) * k[len(k)-1].mass
+// enclosing returns the shell that holds a fraction of the mass, above 0 and up to 1.
+func (k king) enclosing(fraction float64) shell {
+	mass := fraction * k[len(k)-1].mass
 	i := sort.Search(len(k)-1, func(i int) bool { return k[i].mass >= mass })
-	at := k[i-1].towards(k[i], (mass-k[i-1].mass)/(k[i].mass-k[i-1].mass))
+	return k[i-1].towards(k[i], (mass-k[i-1].mass)/(k[i].mass-k[i-1].mass))
+}
+
+// depth returns W at a radius. It is negative beyond the edge.
+func (k king) depth(radius float64) float64 {
+	if edge := k[len(k)-1]; radius >= edge.radius {
+		return edge.w + edge.mass*(1/radius-1/edge.radius)
+	}
+	i := max(1, sort.Search(len(k)-1, func(i int) bool { return k[i].radius >= radius }))
+	return k[i-1].towards(k[i], (radius-k[i-1].radius)/(k[i].radius-k[i-1].radius)).w
+}
+
+// sphere returns the table's model, given how to draw from it and its density.
+func (k king) sphere(draw profile, density func(w, radius float64) float64) sphere {
+	return sphere{
+		draw: draw, depth: k.depth, density: func(radius float64) float64 { return density(k.depth(radius), radius) },
+		inner: k.enclosing(innerMass).radius, halfMass: k.enclosing(0.5).radius, edge: k[len(k)-1].radius,
+	}
+}
+
+func (k king) draw(rng *rand.Rand) (radius, speed float64) {
+	at := k.enclosing(1 - rng.Float64())
 	w := max(at.w, 0)
 
 	// Two bounds on the density of speeds, v²(exp(W − v²/2) − 1).

@@ -15,4 +15,16 @@ type Generator struct {
 
 	// Generate validates the table and builds its model.
 	Generate func(c *Config, units nbody.Units, sums backend.Backend) (*nbody.Particles, error)
+
+	// GenerateIn is Generate within an external field.
+	GenerateIn func(c *Config, units nbody.Units, sums backend.Backend, around Surroundings) (*nbody.Particles, error)
+}
+
+// Surroundings is what a model needs to know of the external field at the start.
+type Surroundings struct {
+	// Tide is GM/r³ for a cluster of mass M and tidal radius r; 0 if there is no such radius.
+	Tide float64
+
+	// Pull is the inward acceleration by the spherical fields centred on the cluster. It may be nil.
+	Pull func(radius float64) float64
 }
