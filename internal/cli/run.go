@@ -146,9 +146,12 @@ func printSummary(w io.Writer, s *run.Summary) {
 	}
 	if s.EnergyError != nil && s.ClusterEnergyError != nil {
 		fmt.Fprintf(w, "\nenergy error %.2e", *s.EnergyError)
-		if *s.ClusterEnergyError > 2**s.EnergyError {
+		if own, whole := *s.ClusterEnergyError, *s.EnergyError; own > 2*whole || whole > 2*own {
 			fmt.Fprintf(w, " (%.2e of the cluster's own energy)", *s.ClusterEnergyError)
 		}
+	}
+	if s.TracerError != nil {
+		fmt.Fprintf(w, "\ntracer error %.2e", *s.TracerError)
 	}
 	fmt.Fprintln(w, "\noutput", s.Dir)
 	if s.Report != "" {

@@ -25,7 +25,9 @@ const (
 // tables lists the CSV files of a run under cfg.
 func (r *runner) tables(cfg *config.Config) []method.Table {
 	tables := []method.Table{
-		{Name: diagnosticsTable, Columns: append([]string{"n", "energy", "energy_error", "cluster_energy_error", "energy_removed"}, analysis.Columns()...)},
+		{Name: diagnosticsTable, Columns: slices.Concat(
+			[]string{"n", "energy", "energy_error", "cluster_energy_error", "energy_removed"}, analysis.Columns(), []string{"bulk_energy_error", "tracer_error"},
+		)},
 		{Name: binariesTable, Columns: []string{"id1", "id2", "a", "e", "mass1", "mass2", "period", "energy", "hard"}},
 		method.EventTable(),
 	}
@@ -110,13 +112,15 @@ func (r *runner) writeDiagnostics(t float64) error {
 		r.described = true
 		r.describeStart(m)
 	}
-	r.watchEnergy(t, m)
 	energy := m.Reported()
 	r.Output.Energy, r.Output.Error, r.Output.ClusterError = energy, m.Error, m.ClusterError
+	r.Output.BulkError, r.Output.TracerError = m.BulkError, m.TracerError
+	r.watchEnergy(t)
 	row := []any{t, r.sim.Len(), energy, m.Error, m.ClusterError, m.Removed}
 	for _, value := range m.Values(r.sim.Units) {
 		row = append(row, value)
 	}
+	row = append(row, m.BulkError, m.TracerError)
 	return r.folder.Append(diagnosticsTable, row...)
 }
 
@@ -132,21 +136,33 @@ func (r *runner) describeStart(m *engine.Measurement) {
 }
 
 // watchEnergy warns when the error passes the threshold, and each time it has grown tenfold.
-func (r *runner) watchEnergy(t float64, m *engine.Measurement) {
+func (r *runner) watchEnergy(t float64) {
 	out := &r.Output
-	out.WorstError = max(out.WorstError, m.Error)
-	if size := max(m.Error, m.ClusterError); size > max(r.sim.Config.Output.EnergyWarning, 10*out.WorstWarned) {
+	out.WorstError = max(out.WorstError, out.Error)
+	if size, _ := out.largestError(); size > max(r.sim.Config.Output.EnergyWarning, 10*out.WorstWarned) {
 		out.WorstWarned = size
-		r.console.warn("LARGE ENERGY ERROR at t = %.9g: %s", t, r.energyComplaint(m.Error, m.ClusterError))
+		r.console.warn("LARGE ENERGY ERROR at t = %.9g: %s", t, r.energyComplaint())
 	}
 }
 
-func (r *runner) energyComplaint(total, own float64) string {
-	size := fmt.Sprintf("%.2g of the initial energy", total)
-	if own > 2*total {
-		size += fmt.Sprintf(", and %.2g of the cluster's own", own)
+// largestError returns the largest of the last row's errors that do not depend on the frame, and its scale.
+func (o *output) largestError() (size float64, of string) {
+	size, of = o.ClusterError, "the cluster's own energy"
+	if o.ClusterError < 2*o.Error && o.Error < 2*o.ClusterError {
+		of = "the initial energy"
 	}
-	return size + "; the results may be wrong: " + r.sim.Advice()
+	if o.BulkError > size {
+		size, of = o.BulkError, "the energy of the cluster's orbit"
+	}
+	if o.TracerError > size {
+		size, of = o.TracerError, "a tracer's energy"
+	}
+	return size, of
+}
+
+func (r *runner) energyComplaint() string {
+	size, of := r.Output.largestError()
+	return fmt.Sprintf("%.2g of %s; the results may be wrong: %s", size, of, r.sim.Remedy(size))
 }
 
 func (r *runner) writeBinaries(t float64) error {

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"math"
 	"time"
 
 	"github.com/firn-nbody/firn/internal/files/runfolder"
@@ -30,6 +31,7 @@ type output struct {
 
 	// The last row of diagnostics.csv, and the largest errors so far.
 	Energy, Error, ClusterError float64
+	BulkError, TracerError      float64
 	WorstError, WorstWarned     float64
 }
 
@@ -41,6 +43,12 @@ func (r *record) sync(c *state.Codec) {
 	c.Sync("archive", &r.Archive)
 	state.SyncAs[outputRecord](c, "output", &r.Output)
 	state.SyncAs[outputRecord](c, "anchor", &r.Anchor)
+	if c.Holds("output errors") {
+		state.SyncAs[errorsRecord](c, "output errors", &r.Output)
+		state.SyncAs[errorsRecord](c, "anchor errors", &r.Anchor)
+	} else {
+		r.Output.TracerError = math.NaN()
+	}
 	c.Sync("setup", &r.Setup)
 	c.Sync("writing", &r.Writing)
 	c.Sync("wall", &r.Wall)

@@ -21,3 +21,5 @@ type outputRecord struct {
 	LastSnapshot, LastRow, NextSnapshot, NextRow         instantRecord
 	Energy, Error, ClusterError, WorstError, WorstWarned float64
 }
+
+type errorsRecord struct{ BulkError, TracerError float64 }

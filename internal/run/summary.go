@@ -47,6 +47,8 @@ type Summary struct {
 	EnergyError        *float64 `json:"energy_error"`
 	ClusterEnergyError *float64 `json:"cluster_energy_error"`
 	MaxEnergyError     *float64 `json:"max_energy_error"`
+	BulkEnergyError    *float64 `json:"bulk_energy_error"`
+	TracerError        *float64 `json:"tracer_error"`
 
 	IntegrationSeconds float64 `json:"integration_seconds"`
 	DiagnosticsSeconds float64 `json:"diagnostics_seconds"`
@@ -95,7 +97,7 @@ func (r *runner) conclude(err error) (*Summary, error) {
 		_, _ = r.folder.Flush() // the rows that lead up to the failure, if the disk takes them
 		err = fmt.Errorf("%w\nThe last good checkpoint is kept for firn resume %s, which takes --set", err, r.folder.Dir)
 	}
-	if max(r.Output.Error, r.Output.ClusterError) > r.sim.Config.Output.EnergyWarning {
+	if size, _ := r.Output.largestError(); size > r.sim.Config.Output.EnergyWarning {
 		summary.Warning = "large energy error"
 	}
 	text, problem := json.MarshalIndent(summary, "", "  ")
@@ -107,7 +109,7 @@ func (r *runner) conclude(err error) (*Summary, error) {
 		summary.Report = r.writeReport()
 	}
 	if err == nil && summary.Warning != "" {
-		r.console.warn("THE RUN ENDS WITH A LARGE ENERGY ERROR: %s", r.energyComplaint(r.Output.Error, r.Output.ClusterError))
+		r.console.warn("THE RUN ENDS WITH A LARGE ENERGY ERROR: %s", r.energyComplaint())
 	}
 	return summary, cmp.Or(err, problem)
 }
@@ -141,6 +143,7 @@ func (r *runner) summarise() *Summary {
 		N: r.sim.Len(), InitialN: r.InitialN, Start: *cfg.Time.Start, Time: reached.User,
 		Energy: r.Output.Energy, EnergyError: finite(r.Output.Error),
 		ClusterEnergyError: finite(r.Output.ClusterError), MaxEnergyError: finite(r.Output.WorstError),
+		BulkEnergyError: finite(r.Output.BulkError), TracerError: finite(r.Output.TracerError),
 		IntegrationSeconds: r.sim.Integration.Seconds(), DiagnosticsSeconds: r.sim.Analysis.Seconds(),
 		OutputSeconds: r.Writing.Seconds(), SetupSeconds: r.Setup.Seconds(),
 		WallSeconds:      (r.wallBefore + time.Since(r.began)).Seconds(),

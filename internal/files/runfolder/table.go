@@ -1,6 +1,7 @@
 package runfolder
 
 import (
+	"bufio"
 	"errors"
 	"fmt"
 	"hash/crc32"
@@ -34,6 +35,7 @@ type table struct {
 	file      *os.File
 	pending   []byte
 	unsynced  bool
+	width     int // of the header
 }
 
 // Table starts the file name + ".csv" with a header, unless it is under way.
@@ -46,7 +48,7 @@ func (f *Folder) Table(name string, columns []string) error {
 		return err
 	}
 	header := []byte(strings.Join(columns, ",") + "\n")
-	f.tables = append(f.tables, &table{TableMark: TableMark{Name: name}, file: file, pending: header})
+	f.tables = append(f.tables, &table{TableMark: TableMark{Name: name}, file: file, pending: header, width: len(columns)})
 	return nil
 }
 
@@ -62,6 +64,9 @@ func (f *Folder) Append(name string, values ...any) error {
 	t := f.table(name)
 	if t == nil {
 		return fmt.Errorf("the table %q was never declared", name)
+	}
+	if t.width > 0 { // a table that an earlier release began lacks the later columns
+		values = values[:min(len(values), t.width)]
 	}
 	for i, value := range values {
 		if i > 0 {
@@ -152,7 +157,7 @@ func (f *Folder) Rewind(mark Mark) (warnings []string, err error) {
 		sum := crc32.NewIEEE()
 		length, err := io.Copy(sum, io.LimitReader(file, extent.Length))
 		if err == nil && length == extent.Length && sum.Sum32() == extent.Checksum {
-			f.tables = append(f.tables, &table{TableMark: extent, file: file})
+			f.tables = append(f.tables, &table{TableMark: extent, file: file, width: headerWidth(file)})
 			err = file.Truncate(extent.Length)
 		} else if err = errors.Join(err, file.Close()); err == nil {
 			var kept string
@@ -164,6 +169,15 @@ func (f *Folder) Rewind(mark Mark) (warnings []string, err error) {
 		}
 	}
 	return warnings, nil
+}
+
+// headerWidth counts a table's columns, or returns 0 if it has no header.
+func headerWidth(file *os.File) int {
+	header, err := bufio.NewReader(io.NewSectionReader(file, 0, flushBytes)).ReadString('\n')
+	if err != nil {
+		return 0
+	}
+	return strings.Count(header, ",") + 1
 }
 
 func (f *Folder) closeTables() (err error) {

@@ -23,7 +23,8 @@ type Binary struct {
 	// bound stars, with each binary taken as one.
 	Hard bool
 
-	bodies [2]int
+	bodies    [2]int
+	potential float64
 }
 
 // maxPerturbation bounds a third body's tidal pull on a binary, and the field's,
@@ -90,6 +91,7 @@ func (g Gravity) setOrbit(b *Binary, x, v [3]float64) bool {
 	a := -gm / (2 * energy)
 	b.SemiMajorAxis, b.Period = a, 2*math.Pi*a*math.Sqrt(a/gm)
 	b.Energy = b.Masses[0] * b.Masses[1] / mass * energy
+	b.potential = -b.Masses[0] * b.Masses[1] * g.well(x)
 
 	// e cos E and e sin E keep their digits on a circular orbit.
 	b.Eccentricity = min(1, math.Hypot(1-g.G/g.well(x)/a, vec.Dot(x, v)/math.Sqrt(gm*a)))

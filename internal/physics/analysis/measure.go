@@ -31,6 +31,8 @@ type Measurement struct {
 	Binaries     []Binary
 	HardBinaries int
 	BinaryEnergy float64 // of the hard binaries; Energy minus this is the cluster's own
+
+	BinaryPotential float64 // their share of Potential
 }
 
 // Percentages lists the Lagrangian radii that are measured.
@@ -90,6 +92,7 @@ func (m *Measurement) describe(r *remnant, all profile) {
 		if b.Hard = -b.Energy > kinetic/float64(max(systems, 1)); b.Hard {
 			m.HardBinaries++
 			m.BinaryEnergy += b.Energy
+			m.BinaryPotential += b.potential
 		}
 	}
 }

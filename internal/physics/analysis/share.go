@@ -1,10 +1,13 @@
 package analysis
 
 import (
+	"slices"
+
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/twofold"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -48,4 +51,34 @@ func (g Gravity) subset(p *nbody.Particles, indices []int) *backend.Set {
 		some.Pos.Set(to, p.Pos.At(from))
 	}
 	return g.set(&some)
+}
+
+// Pull returns the force on some bodies from others, which must be far from them, and its rate of change.
+func (g Gravity) Pull(p *nbody.Particles, on, from []int) (force, change [3]float64, err error) {
+	after := func(dt float64) (force [3]float64, err error) {
+		sets := [2]*backend.Set{g.subset(p, on), g.subset(p, from)}
+		for side, members := range [2][]int{on, from} {
+			sets[side].Out = nbody.NewVectors(len(members))
+			for k, i := range members {
+				sets[side].Pos.Set(k, vec.Combine(1, p.Pos.At(i), dt, vec.Sub(p.Vel.At(i), p.Vel.At(on[0]))))
+			}
+		}
+		err = g.Backend.Sum(backend.Acceleration, sets[0], sets[1], backend.Params{Softening: g.Softening})
+		for k, i := range on {
+			force = vec.Combine(1, force, p.Mass[i], sets[0].Out.At(k))
+		}
+		return force, err
+	}
+	// No kernel sums jerks, so this takes a difference over a millionth of the time to cross the distance.
+	speed := 0.0
+	for _, i := range slices.Concat(on, from) {
+		speed = max(speed, vec.Norm(vec.Sub(p.Vel.At(i), p.Vel.At(on[0]))))
+	}
+	force, err = after(0)
+	if err != nil || speed == 0 {
+		return force, change, err
+	}
+	dt := 1e-6 * vec.Norm(vec.Sub(p.Pos.At(on[0]), p.Pos.At(from[0]))) / speed
+	later, err := after(dt)
+	return force, vec.Scale(1/dt, vec.Sub(later, force)), err
 }

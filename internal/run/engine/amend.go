@@ -50,10 +50,11 @@ func (s *Simulation) reconfigure(cfg *config.Config, env Environment) error {
 	// Both sums use absolute coordinates, so any digits that groups lose count as error.
 	was, errWas := s.gravity.Totals(s.state, nil)
 	is, errIs := plan.gravity.Totals(s.state, nil)
-	if err := cmp.Or(errWas, errIs); err != nil {
+	if err := cmp.Or(errWas, errIs, operatorOf[*bulkMotion](s).takeSample()); err != nil {
 		return errors.Join(err, closeIntegrator(integrator))
 	}
 	s.ledger.book(SettingsAccount, was.Energy-is.Energy)
+	tracerError := s.tracerError()
 	s.Plan, s.origin, s.stepFactor = plan, start, 1
 	s.logEvent("settings", "", "method="+cfg.Method.Name)
 	if err := s.use(integrator); err != nil {
@@ -62,5 +63,6 @@ func (s *Simulation) reconfigure(cfg *config.Config, env Environment) error {
 	if err := s.arriveAgain(); err != nil {
 		return err
 	}
+	s.watchTracers(tracerError)
 	return s.resetOperators()
 }

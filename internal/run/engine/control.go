@@ -35,7 +35,7 @@ type errorControl struct {
 }
 
 type interval struct {
-	Drift float64 // at the anchor
+	Drift, BulkDrift float64 // at the anchor; Drift is the cluster's own
 
 	// Repeats describes each failed attempt. Going back erases the rows since the
 	// anchor, so these are logged again after it.
@@ -64,7 +64,12 @@ func (e *errorControl) reset() error {
 	return e.setAnchor()
 }
 
-func (e *errorControl) sync(c *state.Codec) { state.SyncAs[errorControlRecord](c, "error_control", e) }
+func (e *errorControl) sync(c *state.Codec) {
+	state.SyncAs[errorControlRecord](c, "error_control", e)
+	if c.Holds("error_control_bulk") {
+		c.Sync("error_control_bulk", &e.BulkDrift)
+	}
+}
 
 func (e *errorControl) count(counts map[string]int64) { counts[Repeats] = e.AllRepeats }
 
@@ -81,7 +86,7 @@ func (e *errorControl) act() (Outcome, error) {
 	if err != nil {
 		return Working, err
 	}
-	change := math.Abs(m.Drift-e.Drift) / s.ledger.ClusterScale
+	change := max(math.Abs(m.Drift-m.BulkDrift-e.Drift)/s.ledger.ClusterScale, math.Abs(m.BulkDrift-e.BulkDrift)/s.bulkScale())
 	if !(change <= repeatAbove*s.Config.ErrorControl.Tolerance) {
 		return Repeated, e.repeat(change)
 	}
@@ -108,7 +113,7 @@ func (e *errorControl) setAnchor() error {
 		return err
 	}
 	e.Start = origin{s.now, Bodies{*s.state.Clone(), s.origin.Attributes}}
-	e.interval = interval{Drift: m.Drift, AllRepeats: e.AllRepeats}
+	e.interval = interval{Drift: m.Drift - m.BulkDrift, BulkDrift: m.BulkDrift, AllRepeats: e.AllRepeats}
 	e.saveCourse()
 	return nil
 }
@@ -131,7 +136,7 @@ func (e *errorControl) repeat(change float64) error {
 			Time: s.now.Natural,
 			Problem: fmt.Sprintf("error control gave up after %d repeats: the energy changed by %.2g since t = %.9g, against a tolerance of %g,",
 				len(e.Repeats), change, e.Start.Time.User, table.Tolerance),
-			Advice: "raise error_control.tolerance or error_control.retries, or " + s.Advice(),
+			Advice: "raise error_control.tolerance or error_control.retries, or " + s.Remedy(change),
 		}
 	}
 	loader, err := state.NewLoader([]byte(e.Course))

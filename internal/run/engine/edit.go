@@ -71,11 +71,21 @@ func (s *Simulation) apply(account string, edit Edit) (removed float64, err erro
 	if err != nil {
 		return 0, err
 	}
+	resumeBulk, err := operatorOf[*bulkMotion](s).beforeEdit(indicesOf(touched))
+	if err != nil {
+		return 0, err
+	}
+	tracerError := s.tracerError()
 	s.nextID += int64(len(edit.Add))
 	if err := s.carryOut(d, len(touched) > 0 || len(d.edit.Added) > 0); err != nil {
 		return 0, err
 	}
-	after, err := s.energyOf(append(d.edit.Renumber(touched), d.edit.Added...))
+	touched = append(d.edit.Renumber(touched), d.edit.Added...)
+	if err := resumeBulk(indicesOf(touched)); err != nil {
+		return 0, err
+	}
+	s.watchTracers(tracerError)
+	after, err := s.energyOf(touched)
 	s.ledger.book(account, before-after)
 	return before - after, err
 }

@@ -6,7 +6,10 @@ import (
 	"slices"
 	"time"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/physics/analysis"
 )
 
@@ -57,9 +60,14 @@ type Measurement struct {
 	Removed   float64
 	Drift     float64 // Conserved plus Removed, minus the initial value
 
-	// Error is |Drift| over the initial energy. ClusterError is the same over the
-	// cluster's own, without hard binaries, external fields and bulk motion.
-	Error, ClusterError float64
+	BulkDrift float64 // the part of Drift that lies in the orbits of whole clusters
+
+	// Error is |Drift| over the initial energy. ClusterError is |Drift − BulkDrift| over the
+	// cluster's own, without hard binaries, external fields and bulk motion, and is the same
+	// in every frame. BulkError is |BulkDrift| over the energy of that motion.
+	Error, ClusterError, BulkError float64
+
+	TracerError float64 // NaN where tracers have no integral
 }
 
 // Reported returns the quantity whose error is reported, or else the energy.
@@ -76,7 +84,7 @@ func (s *Simulation) Measure() (*Measurement, error) {
 		return s.measured, nil
 	}
 	defer s.timeAnalysis(time.Now())
-	analysed, err := s.gravity.Measure(s.state, s.groups())
+	analysed, err := s.gravityNow().Measure(s.state, s.groups())
 	if err != nil {
 		return nil, err
 	}
@@ -90,9 +98,26 @@ func (s *Simulation) Measure() (*Measurement, error) {
 		}
 	}
 	m.Drift = m.Conserved + m.Removed - s.ledger.InitialEnergy
-	m.Error, m.ClusterError = math.Abs(m.Drift)/s.ledger.Scale, math.Abs(m.Drift)/s.ledger.ClusterScale
+	bulk, err := operatorOf[*bulkMotion](s).arrived()
+	if err != nil {
+		return nil, err
+	}
+	m.BulkDrift, m.TracerError = bulk.Drift+0*m.Drift, s.tracerError()
+	m.Error, m.ClusterError = math.Abs(m.Drift)/s.ledger.Scale, math.Abs(m.Drift-m.BulkDrift)/s.ledger.ClusterScale
+	m.BulkError = math.Abs(m.BulkDrift) / s.bulkScale()
 	s.measured = m
 	return m, nil
+}
+
+// gravityNow returns the law with the field as it stands after an arrival.
+func (s *Simulation) gravityNow() analysis.Gravity {
+	gravity := s.gravity
+	gravity.Field = external.At(gravity.Field, s.now.Natural)
+	return gravity
+}
+
+func (s *Simulation) bulkScale() float64 {
+	return max(operatorOf[*bulkMotion](s).Scale, s.ledger.ClusterScale)
 }
 
 func (s *Simulation) timeAnalysis(began time.Time) { s.Analysis += time.Since(began) }
@@ -107,20 +132,41 @@ func (s *Simulation) openLedger() error {
 	setup := s.setup(&s.origin, 1)
 	b.Opened, b.InitialEnergy, b.Size = true, m.Conserved, setup.Scales().Radius
 	b.Scale = cmp.Or(energyScale(m.Energy, m.Kinetic-m.Potential+math.Abs(m.External)), 1)
-	own, terms := m.InternalKinetic+m.Potential, m.InternalKinetic-m.Potential
-	if s.Len() >= manyBodies {
-		own, terms = own-m.BinaryEnergy, math.Abs(m.Potential-2*m.BinaryEnergy)
-	}
-	if b.ClusterScale = energyScale(own, terms); m.Potential == 0 {
+	if b.ClusterScale = s.clusterScale(m); m.Potential == 0 {
 		b.ClusterScale = b.Scale
 	}
 	if m.Conserved != m.Energy {
 		b.Scale = cmp.Or(math.Abs(m.Conserved), 1)
 		b.ClusterScale = b.Scale
 	}
-	m.Drift = 0 * m.Conserved
-	m.Error, m.ClusterError = math.Abs(m.Drift), math.Abs(m.Drift)
+	s.watchTracers(0)
+	zero := math.Abs(0 * m.Conserved)
+	m.Drift, m.BulkDrift, m.Error, m.ClusterError, m.BulkError, m.TracerError = zero, zero, zero, zero, zero, s.tracerError()
 	return s.resetOperators()
+}
+
+// clusterScale is the energy of the stars' motion among each other.
+func (s *Simulation) clusterScale(m *Measurement) float64 {
+	kinetic, potential := m.InternalKinetic, m.Potential
+	parts := analysis.Parts(s.state, 0)
+	for k, part := range parts { // without the clusters' motion about each other
+		for _, other := range parts[:k] {
+			a, b := part.Centre, other.Centre
+			v := vec.Sub(a.Vel, b.Vel)
+			kinetic -= a.Mass * b.Mass / m.Mass * vec.Dot(v, v) / 2
+		}
+	}
+	if particles.Massive(s.state) < manyBodies {
+		return energyScale(kinetic+potential, kinetic-potential)
+	}
+	binaries := m.BinaryEnergy
+	for _, b := range m.Binaries {
+		if b.Hard && b.Masses[0]+b.Masses[1] > 0.99*m.Mass { // it is the system, as a star and its planet are
+			binaries -= b.Energy
+		}
+	}
+	// A cluster that is barely bound has no energy to speak of, but still has a potential.
+	return max(math.Abs(kinetic+potential-binaries), -(potential-m.BinaryPotential)/4)
 }
 
 // energyScale is the size of an energy, or that of its terms where they cancel,
@@ -143,9 +189,13 @@ func (s *Simulation) groups() []method.Group {
 // energyOf returns the part of the energy that involves some bodies, after an arrival.
 func (s *Simulation) energyOf(bodies []int32) (float64, error) {
 	defer s.timeAnalysis(time.Now())
+	return s.gravityNow().EnergyOf(s.state, indicesOf(bodies), s.groups())
+}
+
+func indicesOf(bodies []int32) []int {
 	indices := make([]int, len(bodies))
 	for k, body := range bodies {
 		indices[k] = int(body)
 	}
-	return s.gravity.EnergyOf(s.state, indices, s.groups())
+	return indices
 }

@@ -29,6 +29,7 @@ type Simulation struct {
 	operators  []operator
 	origin     origin
 	ledger     ledger
+	tracers    tracerWatch
 	nextID     int64   // for an added body
 	halt       string  // why the orbit has ended by itself
 	stepFactor float64 // of error control

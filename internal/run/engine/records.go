@@ -82,3 +82,26 @@ type errorControlRecord struct {
 	Unlogged   bool
 	AllRepeats int64
 }
+
+type guideRecord struct {
+	Pos, Vel [3]float64
+	Members  []int
+}
+
+type sampleRecord struct{ Time, Rate, Change float64 }
+
+type bulkMotionRecord struct {
+	Begun                bool
+	Drift, Scale, Energy float64
+	Guides               []guideRecord
+	Samples              []sampleRecord
+	Left                 int
+	Step                 float64
+	Next                 instantRecord
+}
+
+type tracerWatchRecord struct {
+	Spin            [3]float64
+	Initial, Scales []float64
+	Earlier         float64
+}

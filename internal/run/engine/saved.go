@@ -17,6 +17,7 @@ func (s *Simulation) Save(c *state.Codec) {
 // syncCourse saves or loads what error control goes back to, but for the bodies.
 func (s *Simulation) syncCourse(c *state.Codec, operators []operator) {
 	state.SyncAs[ledgerRecord](c, "ledger", &s.ledger)
+	s.tracers.sync(c)
 	c.Sync("next_id", &s.nextID)
 	for _, o := range operators {
 		o.sync(c)
