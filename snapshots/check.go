@@ -8,7 +8,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/files/extra"
 	"github.com/firn-nbody/firn/internal/files/npz"
-	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/internal/files/unit"
 )
 
 const maxParticles = 100_000_000
@@ -103,7 +103,7 @@ func (s *Snapshot) setUnits(name string, g float64) error {
 	if name == "" {
 		return nil
 	}
-	units, err := nbody.UnitsNamed(name)
+	units, err := unit.System(name)
 	if err != nil {
 		s.warn("the units %.40q are not one of Firn's systems, and were ignored", name)
 		return nil //nolint:nilerr // other programs describe their units freely
@@ -113,6 +113,14 @@ func (s *Snapshot) setUnits(name string, g float64) error {
 	}
 	s.Units = units
 	return nil
+}
+
+// numberFromZero replaces IDs that say nothing.
+func (s *Snapshot) numberFromZero(reason string) {
+	for i := range s.Particles.ID {
+		s.Particles.ID[i] = int64(i)
+	}
+	s.warn("%s, so the particles were numbered from 0", reason)
 }
 
 func (s *Snapshot) warn(format string, args ...any) {

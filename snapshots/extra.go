@@ -8,6 +8,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/files/extra"
 	"github.com/firn-nbody/firn/internal/files/textfile"
+	"github.com/firn-nbody/firn/internal/files/unit"
 )
 
 // maxExtraColumns bounds the further columns of a table that are kept.
@@ -19,16 +20,25 @@ type extraColumn struct {
 	index   int
 	values  []float64 // NaN for an empty cell
 	invalid bool      // it holds something other than numbers
+	unit    unit.Unit // of a radius that states one
 }
 
-// newExtraColumn returns nil for a label that is not a name of its own, as one with a unit is not.
+// newExtraColumn returns nil for a label that is not a name of its own. Only a radius may have a unit.
 func newExtraColumn(label string, index int, others []*extraColumn) *extraColumn {
 	name := strings.ToLower(strings.TrimSpace(label))
+	radii := vocabulary{extra.Radius: posX, textfile.ColumnName(extra.CollisionRadius): posY}
+	var stated unit.Unit
+	if q, text, isRadius := radii.read(label); isRadius && text != "" {
+		if stated, _ = unit.Parse(text); stated.Dimension != posX.dimension() {
+			return nil
+		}
+		name = map[quantity]string{posX: extra.Radius, posY: extra.CollisionRadius}[q]
+	}
 	taken := slices.ContainsFunc(others, func(other *extraColumn) bool { return other.name == name })
 	if taken || len(others) == maxExtraColumns || extra.CheckName(name) != nil {
 		return nil
 	}
-	return &extraColumn{name: name, index: index}
+	return &extraColumn{name: name, index: index, unit: stated}
 }
 
 func (c *extraColumn) read(rows *textfile.Rows) {
@@ -38,7 +48,9 @@ func (c *extraColumn) read(rows *textfile.Rows) {
 	value := math.NaN()
 	if fields := rows.Fields(); c.index < len(fields) && fields[c.index] != "" && !strings.EqualFold(fields[c.index], "nan") {
 		var err error
-		if value, err = rows.Float(c.index); err != nil {
+		value, err = rows.Float(c.index)
+		// A catalogue's number of 19 digits would be rounded.
+		if err != nil || math.Abs(value) >= 1<<53 && isWhole(fields[c.index]) {
 			c.values, c.invalid = nil, true
 			return
 		}
@@ -55,6 +67,11 @@ func (l *layout) keepExtras(s *Snapshot) {
 			s.Extra = append(s.Extra, Array{c.name, []int{len(c.values)}, c.values})
 		}
 	}
+}
+
+// hasArray reports whether an extra array has the name.
+func (s *Snapshot) hasArray(name string) bool {
+	return slices.ContainsFunc(s.Extra, func(a Array) bool { return a.Name == name })
 }
 
 // rowWidth returns how many values an array has for each of n bodies: 0 unless it has

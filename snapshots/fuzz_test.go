@@ -33,7 +33,7 @@ func FuzzTable(f *testing.F) {
 	f.Add([]byte(petar("3 1 2.5 1 2 3 4 5 6", 4, 1)))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		checkParser(t, len(data), 1000, func() (*Snapshot, error) {
-			s, err := readTable(bytes.NewReader(data), "t")
+			s, err := readTable(bytes.NewReader(data), "t", ReadOptions{})
 			if err == nil {
 				must(t, s.checkValues())
 			}

@@ -5,6 +5,8 @@ package snapshots
 import (
 	"errors"
 	"io"
+
+	"github.com/firn-nbody/firn/nbody"
 )
 
 func checkHDF5() error {
@@ -12,6 +14,6 @@ func checkHDF5() error {
 		"and rebuild with `go build -tags hdf5`, or use npz")
 }
 
-func readGadget(string) (*Snapshot, error) { return nil, checkHDF5() }
+func readHDF5(string, nbody.Units) (*Snapshot, error) { return nil, checkHDF5() }
 
 func writeGadget(*Snapshot, io.Writer) error { return checkHDF5() }

@@ -3,6 +3,7 @@
 package snapshots
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -11,7 +12,9 @@ import (
 	"strings"
 
 	"github.com/firn-nbody/firn/internal/files/npz"
+	"github.com/firn-nbody/firn/internal/files/unit"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/snapshots/internal/foreign"
 	"github.com/firn-nbody/firn/snapshots/internal/hdf5"
 )
 
@@ -23,9 +26,12 @@ type family struct {
 	datasets []string
 }
 
-func readGadget(path string) (*Snapshot, error) {
+func readHDF5(path string, target nbody.Units) (*Snapshot, error) {
 	s := &Snapshot{}
 	return s, hdf5.Read(path, func(f *hdf5.File) error {
+		if steps := listSteps(f); len(steps) > 0 {
+			return readH5Part(f, s, steps, target)
+		}
 		if files := firstValue(f, "/Header", "NumFilesPerSnapshot"); files > 1 {
 			return fmt.Errorf("this is one of the %v files of a snapshot; join them first", files)
 		}
@@ -41,7 +47,7 @@ func readGadget(path string) (*Snapshot, error) {
 			s.Time = natural / s.Units.NaturalTime()
 		}
 		if firstValue(f, "/Header", "Redshift") > 0 {
-			s.warn("the file has a redshift; comoving values were not converted")
+			s.warn(comovingWarning)
 		}
 		return readGadgetExtras(f, s)
 	})
@@ -75,8 +81,12 @@ func listFamilies(f *hdf5.File) (families []family, total int, err error) {
 		}
 		families, total = append(families, member), total+member.count
 	}
+	if len(families) == 0 && slices.Contains(f.Names("/"), "particles") && slices.Contains(f.Names("/particles"), "0000000001") {
+		return nil, 0, errors.New("this is " + foreign.Amuse)
+	}
 	if len(families) == 0 {
-		return nil, 0, errors.New("no group PartType0 to PartType5 holds particles; this is not a Gadget-style snapshot")
+		return nil, 0, errors.New("no group PartType0 to PartType5 holds particles; " +
+			"this is not a Gadget-style snapshot, nor one of NBODY6++. Open it with h5py, and use numpy.savez(OUT, mass=m, pos=x, vel=v)")
 	}
 	for kind, announced := range f.FloatAttribute("/Header", "NumPart_ThisFile") {
 		found := 0
@@ -165,7 +175,7 @@ func (m *family) read(f *hdf5.File, s *Snapshot, start int) error {
 }
 
 func readGadgetUnits(f *hdf5.File, s *Snapshot) error {
-	if own, err := nbody.UnitsNamed(f.TextAttribute("/Firn", "units")); err == nil {
+	if own, err := unit.System(f.TextAttribute("/Firn", "units")); err == nil {
 		return s.setUnits(own.Name, firstValue(f, "/Firn", "G"))
 	}
 	for _, group := range []string{"/Units", "/Parameters", "/Header"} {
@@ -173,12 +183,17 @@ func readGadgetUnits(f *hdf5.File, s *Snapshot) error {
 		metres := firstValue(f, group, "UnitLength_in_cm") / 100
 		speed := firstValue(f, group, "UnitVelocity_in_cm_per_s") / 100
 		if min(kilograms, metres, speed) > 0 && isFinite(kilograms, metres, speed) {
-			s.Units = unitsOfSize(kilograms, metres, speed)
+			// Gadget's units are g/h and cm/h.
+			h := cmp.Or(firstValue(f, "/Header", "HubbleParam"), firstValue(f, "/Parameters", "HubbleParam"), 1)
+			if h < 0 || !isFinite(h, kilograms/h, metres/h) {
+				return fmt.Errorf("the attribute HubbleParam is %v", h)
+			}
+			if h != 1 {
+				s.warn("the units of mass, length and time were divided by HubbleParam = %v, as in Gadget", h)
+			}
+			s.Units = unitsOfSize(kilograms/h, metres/h, speed)
 			break
 		}
-	}
-	if s.Units.Name == customUnits {
-		s.warn("the file's units (%s, %s, %s) are not one of Firn's systems; `firn convert --to` converts them", s.Units.Mass, s.Units.Length, s.Units.Velocity)
 	}
 	return nil
 }
@@ -187,23 +202,14 @@ func readGadgetUnits(f *hdf5.File, s *Snapshot) error {
 func unitsOfSize(kilograms, metres, speed float64) nbody.Units {
 	// Gadget's solar mass, 1.989e33 g, is 3e-4 above the IAU's.
 	near := func(a, b float64) bool { return math.Abs(a/b-1) < 1e-3 }
-	var u nbody.Units
 	for _, name := range []string{"astro", "solar", "km"} {
-		u, _ = nbody.UnitsNamed(name)
+		u, _ := nbody.UnitsNamed(name)
 		if near(kilograms, u.Kilograms) && near(metres, u.Metres) && near(speed, u.MetresPerSecond) {
 			return u
 		}
 	}
-	gravity := u.G * u.Metres * u.MetresPerSecond * u.MetresPerSecond / u.Kilograms
-	label := func(size float64, unit string) string { return fmt.Sprintf("%.4g %s", size, unit) }
-	return nbody.Units{
-		Name: customUnits, G: gravity * kilograms / (metres * speed * speed),
-		Mass: label(kilograms, "kg"), Length: label(metres, "m"), Velocity: label(speed, "m/s"), Time: label(metres/speed, "s"),
-		Kilograms: kilograms, Metres: metres, MetresPerSecond: speed, Seconds: metres / speed,
-	}
+	return unit.Custom("custom", kilograms, metres, speed)
 }
-
-const customUnits = "custom"
 
 func readGadgetExtras(f *hdf5.File, s *Snapshot) error {
 	if !slices.Contains(f.Names("/"), "Firn") {

@@ -27,6 +27,14 @@ func TestFilesFromH5py(t *testing.T) {
 	if s := expectPythonStars(t, path("galactic")); math.Abs(s.Units.G-43020) > 10 || len(s.Warnings) != 1 {
 		t.Errorf("G is %v, with the warnings %q", s.Units.G, s.Warnings)
 	}
+	// Lengths of 1 pc/h are 2 pc, and G keeps its value since the masses double too.
+	plain := expectPythonStars(t, path("astro"))
+	doubled, err := ReadOptions{Units: plain.Units}.Read(path("hubble"))
+	must(t, err)
+	if x, m := doubled.Particles.Pos[2][1]/plain.Particles.Pos[2][1], doubled.Particles.Mass[0]/plain.Particles.Mass[0]; math.Abs(x-2) > 1e-6 || math.Abs(m-2) > 1e-3 ||
+		math.Abs(doubled.Time/plain.Time-2) > 1e-6 || doubled.Particles.Vel[2][1] != plain.Particles.Vel[2][1] {
+		t.Errorf("with h = 0.5, lengths grew by %v and masses by %v", x, m)
+	}
 	for name, want := range map[string]string{
 		"no_masses":     "neither a dataset Masses",
 		"no_velocities": "no dataset Velocities",

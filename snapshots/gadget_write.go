@@ -11,9 +11,8 @@ import (
 )
 
 const (
-	particleTypes = 6
-	starType      = 4
-	gigayear      = 365.25e9 * 86400 // in seconds
+	starType = 4
+	gigayear = 365.25e9 * 86400 // in seconds
 )
 
 func checkHDF5() error { return nil }

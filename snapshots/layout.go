@@ -3,7 +3,9 @@ package snapshots
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/firn-nbody/firn/internal/files/textfile"
 )
@@ -24,7 +26,15 @@ type layout struct {
 	headerLine  int
 	extras      []*extraColumn
 	unused      []string
+
+	units     [epoch + 1]string // as the header states them
+	unitsLine int               // of a row of units, or zero
+	guessed   bool              // no header or option names the columns
+	indexed   bool              // the first column has no name, and is taken for an index
 }
+
+// columnsHint ends the messages about a table whose columns may be in another order.
+const columnsHint = "name the columns with --columns or ic.columns, as in id,m,x,y,z,vx,vy,vz, with - for one to skip"
 
 // standardLayout is m x y z vx vy vz, followed by columns that are not read.
 func standardLayout(width, line int) *layout {
@@ -38,15 +48,49 @@ func standardLayout(width, line int) *layout {
 
 // findLayout goes by the header, or by the width of the current row, the first.
 func findLayout(rows *textfile.Rows) (*layout, error) {
-	width := len(rows.Fields())
-	words := newVocabulary()
-	var header *textfile.Heading
-	var labels []string
-	best := namesInHeader
+	header, labels := findHeader(rows)
+	if header == nil {
+		if err := refuseUnknownHeader(rows, newVocabulary()); err != nil {
+			return nil, err
+		}
+		return bareLayout(rows)
+	}
+	width, words := len(rows.Fields()), vocabularyFor(labels)
+	if header.Comment && inStandardOrder(labels, words, width) && isRemark(labels, words, width) {
+		l, err := bareLayout(rows)
+		if err == nil && !isMcLuster(labels) && inStandardOrder(labels[:required], words, required) {
+			for q := range required {
+				_, l.units[q], _ = words.read(labels[q])
+			}
+		}
+		return l, err
+	}
+	indexed := lacksIndexLabel(rows, *header, labels)
+	if indexed {
+		labels = append([]string{""}, labels...)
+	}
+	labels, unitsLine := withStatedUnits(rows, header.Line, labels)
+	l, err := namedLayout(labels, rows.HasCells())
+	if err != nil {
+		return nil, rows.ErrorAt(header.Line, "%w; or %s", err, columnsHint)
+	}
+	l.line, l.headerLine, l.unitsLine, l.indexed = header.Line, header.Line, unitsLine, indexed
+	if isMcLuster(labels) {
+		clear(l.units[:])
+	}
+	return l, nil
+}
+
+// findHeader returns the line above the table that names its columns, or nil.
+func findHeader(rows *textfile.Rows) (header *textfile.Heading, labels []string) {
+	width, best := len(rows.Fields()), namesInHeader
 	for i, heading := range rows.Headings {
 		candidate := heading.LabelsFor(width)
+		if len(candidate) < namesInHeader {
+			continue
+		}
 		// A plain header outranks a comment that fits the table, and that any other comment.
-		score := countNamed(candidate, words)
+		score := countNamed(candidate, vocabularyFor(candidate))
 		switch {
 		case score < namesInHeader:
 		case !heading.Comment:
@@ -58,13 +102,21 @@ func findLayout(rows *textfile.Rows) (*layout, error) {
 			header, labels, best = &rows.Headings[i], candidate, score
 		}
 	}
-	if header != nil {
-		return namedLayout(rows, *header, labels, words)
+	return header, labels
+}
+
+// lacksIndexLabel reports whether the rows begin with an index that the header does not
+// name, as pandas and R write them. The spare column could also be IDs at the end.
+func lacksIndexLabel(rows *textfile.Rows, header textfile.Heading, labels []string) bool {
+	if header.Comment || len(labels)+1 != len(rows.Fields()) || !isWhole(rows.Field(0)) {
+		return false
 	}
-	if err := refuseUnknownHeader(rows, words); err != nil {
-		return nil, err
-	}
-	return bareLayout(rows)
+	return len(labels) > required || !isWhole(rows.Field(required)) || strings.IndexAny(header.Text, " \t") == 0 && rows.Field(0) == "0"
+}
+
+func isWhole(field string) bool {
+	_, err := strconv.ParseInt(field, 10, 64)
+	return err == nil
 }
 
 func countNamed(labels []string, words vocabulary) int {
@@ -87,7 +139,8 @@ func refuseUnknownHeader(rows *textfile.Rows, words vocabulary) error {
 		fits := len(labels) == width && width >= required && (!heading.Comment || countNamed(labels, words) > 1)
 		prose := strings.FieldsFunc(heading.Text, func(r rune) bool { return strings.ContainsRune(" \t,;.:=()[]", r) })
 		if fits || countNamed(prose, words) == required && !inStandardOrder(prose, words, 0) {
-			return rows.ErrorAt(heading.Line, "this looks like a header, but not one with a name for each column; use the names m x y z vx vy vz, or remove the line if that is the order")
+			return rows.ErrorAt(heading.Line, "this looks like a header, but not one with a name for each column; "+
+				"use the names m x y z vx vy vz, or %s", columnsHint)
 		}
 	}
 	return nil
@@ -96,6 +149,7 @@ func refuseUnknownHeader(rows *textfile.Rows, words vocabulary) error {
 func bareLayout(rows *textfile.Rows) (*layout, error) {
 	width := len(rows.Fields())
 	l := standardLayout(width, rows.Line())
+	l.guessed = true
 	switch width {
 	case required:
 	case required + 1:
@@ -103,44 +157,86 @@ func bareLayout(rows *textfile.Rows) (*layout, error) {
 	case mclusterWideWidth:
 		l.unused = []string{"8 to 21 (McLuster's stellar evolution)"}
 	default:
-		return nil, rows.Errorf("expected 7 or 8 columns (m x y z vx vy vz [id]) or a header that names them, but found %d", width)
+		return nil, rows.Errorf("expected 7 or 8 columns (m x y z vx vy vz [id]) or a header that names them, but found %d; %s", width, columnsHint)
 	}
 	return l, nil
 }
 
-func namedLayout(rows *textfile.Rows, header textfile.Heading, labels []string, words vocabulary) (*layout, error) {
-	width := len(rows.Fields())
-	l := &layout{most: len(labels), line: header.Line, headerLine: header.Line}
-	if header.Comment && inStandardOrder(labels, words, width) && isRemark(labels, words, width) {
-		return bareLayout(rows)
-	}
+// namedLayout goes by a label for each column. With cells, separators would show an empty one.
+func namedLayout(labels []string, cells bool) (*layout, error) {
+	l, words := &layout{most: len(labels)}, vocabularyFor(labels)
 	for q := range l.column {
 		l.column[q] = absent
 	}
 	for j, label := range labels {
-		q, known := words.lookUp(label)
+		label = strings.TrimSpace(label)
+		q, unitText, known := words.read(label)
 		switch {
+		case label == "", label == "-", strings.HasPrefix(label, "Unnamed: "):
 		case !known || q > epoch:
 			if column := newExtraColumn(label, j, l.extras); column != nil && !known {
 				l.extras = append(l.extras, column)
-			} else if label != "" {
+			} else {
 				l.unused = append(l.unused, label)
 			}
 		case l.column[q] != absent:
-			return nil, rows.ErrorAt(header.Line, "columns %d (%.40q) and %d (%.40q) both give %s; rename one", l.column[q]+1, labels[l.column[q]], j+1, label, q)
+			return nil, fmt.Errorf("columns %d (%.40q) and %d (%.40q) both give %s; rename one", l.column[q]+1, labels[l.column[q]], j+1, label, q)
 		default:
-			l.column[q] = j
+			l.column[q], l.units[q] = j, unitText
 		}
 	}
 	if q := slices.Index(l.column[:required], absent); q >= 0 {
-		return nil, rows.ErrorAt(header.Line, "the header has no column %q; it needs m x y z vx vy vz, in any order", quantity(q))
+		return nil, fmt.Errorf("there is no column %q; a table needs m x y z vx vy vz, in any order", quantity(q))
 	}
 	// Between blanks, a missing value would shift the others unseen.
 	l.least = l.most
-	if rows.HasCells() {
+	if cells {
 		l.least = slices.Max(l.column[:]) + 1
 	}
 	return l, nil
+}
+
+// givenLayout goes by the user's names. A header still supplies the units that they leave out.
+func givenLayout(rows *textfile.Rows, names []string) (*layout, error) {
+	width := len(rows.Fields())
+	if width > len(names) || width < len(names) && !rows.HasCells() {
+		return nil, rows.Errorf("%d columns are named, but this row has %d; write - for each one to skip", len(names), width)
+	}
+	labels, headerLine, unitsLine := slices.Clone(names), 0, 0
+	if header, own := headerOfWidth(rows, len(names)); header != nil {
+		headerLine = header.Line
+		own, unitsLine = withStatedUnits(rows, headerLine, own)
+		for j, name := range names {
+			stated := unitOfLabel(own[j])
+			if strings.Trim(name, "- ") != "" && stated != "" && unitOfLabel(name) == "" && !isMcLuster(own) {
+				labels[j] += " [" + stated + "]"
+			}
+		}
+	}
+	l, err := namedLayout(labels, rows.HasCells())
+	if err != nil {
+		return nil, rows.Errorf("%w", err)
+	}
+	l.line, l.headerLine, l.unitsLine = rows.Line(), headerLine, unitsLine
+	return l, nil
+}
+
+// headerOfWidth returns the line with a label for each column, whatever its names, or nil.
+func headerOfWidth(rows *textfile.Rows, width int) (*textfile.Heading, []string) {
+	header, labels := findHeader(rows)
+	if header != nil && len(labels)+1 == width && lacksIndexLabel(rows, *header, labels) {
+		labels = append([]string{""}, labels...)
+	}
+	if len(labels) == width {
+		return header, labels
+	}
+	for i, heading := range slices.Backward(rows.Headings) {
+		labels := heading.LabelsFor(width)
+		if len(labels) == width && !isRowOfUnits(labels) && strings.ContainsFunc(heading.Text, unicode.IsLetter) {
+			return &rows.Headings[i], labels
+		}
+	}
+	return nil, nil
 }
 
 // isRemark reports whether a comment fails as a header: it does not fit the

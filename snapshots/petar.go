@@ -5,7 +5,23 @@ import (
 	"strconv"
 
 	"github.com/firn-nbody/firn/internal/files/textfile"
+	"github.com/firn-nbody/firn/nbody"
 )
+
+// The values of a particle, by the build's interrupt mode: none, base or BSE.
+const (
+	petarPlain       = 20
+	petarInterrupted = 24
+	petarEvolved     = 34
+	petarAfterID     = 11 // counted from the ID itself, without an external potential
+)
+
+// warnOfPetarUnits points out a difference of 2.3% that nothing in a run would show.
+func (s *Snapshot) warnOfPetarUnits(target nbody.Units) {
+	if target.Name == "astro" {
+		s.warn("PeTar writes velocities in pc/Myr, but they were taken as km/s; firn convert IN OUT --from petar --to astro converts them")
+	}
+}
 
 // petarHeader is the line "file_id N time", with the centre's position and
 // velocity after it in builds that have an external potential.
@@ -49,12 +65,15 @@ func readPetarHeader(rows *textfile.Rows) *petarHeader {
 func petarLayout(rows *textfile.Rows, header *petarHeader) (*layout, error) {
 	width := len(rows.Fields())
 	// A build with split positions and a centre has 24 columns too, in another order.
-	known := []int{20 + header.external, 24 + header.external, 34 + header.external}
+	known := []int{petarPlain + header.external, petarInterrupted + header.external, petarEvolved + header.external}
 	if !slices.Contains(known, width) {
 		return nil, rows.ErrorAt(header.line, "expected m x y z vx vy vz and an optional id, or a header that names the columns. "+
-			"If this is PeTar's header, line %d should have %d, %d or %d columns, not %d", rows.Line(), known[0], known[1], known[2], width)
+			"If this is PeTar's header, line %d should have %d, %d or %d columns, not %d; or %s", rows.Line(), known[0], known[1], known[2], width, columnsHint)
 	}
 	l := standardLayout(width, rows.Line())
-	l.column[identity] = width - header.external - 11
+	l.column[identity] = width - header.external - petarAfterID
+	if width-header.external == petarEvolved {
+		l.unused = []string{"the stars' evolution"}
+	}
 	return l, nil
 }

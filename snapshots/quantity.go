@@ -1,9 +1,11 @@
 package snapshots
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/firn-nbody/firn/internal/files/textfile"
+	"github.com/firn-nbody/firn/internal/files/unit"
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -61,21 +63,94 @@ func newVocabulary() vocabulary {
 	return v
 }
 
-func (v vocabulary) lookUp(label string) (quantity, bool) {
-	name := textfile.ColumnName(label)
-	if q, known := v[name]; known {
-		return q, true
+// longSpellings lists the names that count only where a header has no usual one.
+func longSpellings() [required]string {
+	return [...]string{
+		mass: "stellarmass starmass particlemass bodymass",
+		posX: "xposition xcoord xcoordinate coordx coordinatex coordinatesx positionsx position0 coordinates0",
+		posY: "yposition ycoord ycoordinate coordy coordinatey coordinatesy positionsy position1 coordinates1",
+		posZ: "zposition zcoord zcoordinate coordz coordinatez coordinatesz positionsz position2 coordinates2",
+		velX: "xvelocity velocitiesx velocity0 velocities0 u uvel uvelocity",
+		velY: "yvelocity velocitiesy velocity1 velocities1 v vvel vvelocity",
+		velZ: "zvelocity velocitiesz velocity2 velocities2 w wvel wvelocity",
 	}
-	// A unit may follow without brackets, as in x_pc.
-	for _, unit := range [...]string{"msun", "msol", "kg", "kpc", "pc", "au", "kms", "km", "auday", "pcmyr", "myr"} {
-		if stem, found := strings.CutSuffix(name, unit); found {
-			if q, known := v[stem]; known {
-				return q, true
+}
+
+// vocabularyFor adds the long names of the quantities that the labels leave unnamed.
+// Velocities go together, since U and V alone are more likely magnitudes.
+func vocabularyFor(labels []string) vocabulary {
+	v := newVocabulary()
+	var named [quantityCount]bool
+	for _, label := range labels {
+		if q, known := v.lookUp(label); known {
+			named[q] = true
+		}
+	}
+	if slices.Contains(named[velX:velZ+1], true) {
+		named[velX], named[velY], named[velZ] = true, true, true
+	}
+	for q, names := range longSpellings() {
+		for name := range strings.FieldsSeq(names) {
+			if !named[q] {
+				v[name] = quantity(q)
 			}
 		}
 	}
-	return 0, false
+	return v
 }
+
+func (v vocabulary) lookUp(label string) (quantity, bool) {
+	q, _, known := v.read(label)
+	return q, known
+}
+
+// read returns the quantity that a label names, and the text of its unit if it has one.
+func (v vocabulary) read(label string) (q quantity, unitText string, known bool) {
+	name := textfile.ColumnName(label)
+	if q, known := v[name]; known {
+		return q, textfile.ColumnUnit(label), true
+	}
+	// A unit may follow without brackets, as in x_pc, "x in pc" or xpc.
+	for at, c := range label[:min(len(label), 40)] {
+		if c != '_' && c != ' ' {
+			continue
+		}
+		rest := strings.TrimPrefix(strings.TrimPrefix(label[at+1:], "in "), "in_")
+		q, known := v[textfile.ColumnName(label[:at])]
+		if !known || strings.EqualFold(rest, "g") { // M_G is a magnitude
+			continue
+		}
+		if u, isUnit := unit.Parse(rest); isUnit && u.Dimension == q.dimension() {
+			return q, rest, true
+		}
+	}
+	for _, suffix := range [...]string{"msun", "msol", "kg", "kpc", "pc", "au", "kms", "km", "auday", "pcmyr", "myr"} {
+		if stem, found := strings.CutSuffix(name, suffix); found {
+			if q, known := v[stem]; known {
+				return q, suffix, true
+			}
+		}
+	}
+	return 0, "", false
+}
+
+// unitIn returns the quantity's unit in a system.
+func (q quantity) unitIn(system nbody.Units) unit.Unit {
+	ofMass, ofLength, ofVelocity, ofTime := unit.Of(system)
+	switch q {
+	case mass:
+		return ofMass
+	case posX, posY, posZ, positions:
+		return ofLength
+	case velX, velY, velZ, velocities:
+		return ofVelocity
+	case epoch:
+		return ofTime
+	}
+	return unit.Unit{}
+}
+
+func (q quantity) dimension() unit.Dimension { return q.unitIn(nbody.Units{}).Dimension }
 
 // columnsOf returns the arrays of the seven required quantities.
 func columnsOf(p *nbody.Particles) [required][]float64 {

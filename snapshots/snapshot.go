@@ -1,14 +1,11 @@
 // Package snapshots reads and writes files of particles: NumPy archives,
-// Gadget-style HDF5, text, CSV, and the tables of McLuster, NBODY6 and PeTar.
-//
-// Values are never rescaled. The layouts are in docs/formats.md.
+// Gadget-style HDF5, text and CSV. It also reads what McLuster, NBODY6, PeTar,
+// Gadget and ph4 write. The layouts are in docs/formats.md.
 package snapshots
 
 import (
-	"bytes"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"strings"
 
@@ -23,7 +20,7 @@ type Snapshot struct {
 	Units     nbody.Units // with an empty Name if the file gives none
 	Extra     []Array     // kept by npz, HDF5 and text files, and by CSV if they go by body
 
-	// Warnings tells what Read left out, such as a title or further columns.
+	// Warnings tells what Read left out or converted, such as a title or stated units.
 	Warnings []string
 }
 
@@ -32,67 +29,6 @@ type Array struct {
 	Name  string    // letters, digits and underscores
 	Shape []int     // empty for a single number
 	Data  []float64 // in C order: the last index varies fastest
-}
-
-// Read loads the particles in a file, in the file's order. It tells the format
-// from the content. Particles without IDs are numbered from 0. A negative
-// mass, a value that is not finite, a repeated ID or no particle is an error.
-func Read(path string) (*Snapshot, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	info, err := file.Stat()
-	if err != nil {
-		return nil, err
-	}
-	if info.IsDir() {
-		return nil, fmt.Errorf("%s is a folder; name a particle file in it", path)
-	}
-	if !info.Mode().IsRegular() { // a pipe can only be read once, from the start
-		return readTable(file, path)
-	}
-	var snapshot *Snapshot
-	switch format := detect(file, path); format {
-	case "table":
-		return readTable(file, path)
-	case "npz":
-		snapshot, err = readNPZ(file, info.Size())
-	case "hdf5":
-		snapshot, err = readGadget(path)
-	default:
-		err = fmt.Errorf("this is %s", format)
-	}
-	if err == nil {
-		err = snapshot.checkValues()
-	}
-	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
-	}
-	return snapshot, nil
-}
-
-// detect returns "table", "npz" or "hdf5", or describes a file that Firn cannot read.
-func detect(file io.ReaderAt, path string) string {
-	start := make([]byte, 8)
-	_, _ = file.ReadAt(start, 0) // a short or unreadable file fails in its reader
-	begins := func(magic string) bool { return bytes.HasPrefix(start, []byte(magic)) }
-	switch named := formatOf(path); {
-	case named == "xlsx", named == "ods", begins("\xd0\xcf\x11\xe0"):
-		return "a spreadsheet; save it as CSV"
-	case begins("PK\x03\x04"):
-		return "npz"
-	case begins("\x89HDF\r\n\x1a\n"):
-		return "hdf5"
-	case begins("\x93NUMPY"):
-		return "a single NumPy array; save it with numpy.savez(path, mass=m, pos=x, vel=v)"
-	case begins("\x1f\x8b"), begins("BZh"), begins("\xfd7zXZ"), begins("\x28\xb5\x2f\xfd"):
-		return "a compressed file; unpack it first"
-	case named == "npz", named == "hdf5": // damaged, or HDF5 after a user block
-		return named
-	}
-	return "table"
 }
 
 // Write saves the snapshot in the format that the extension names: .npz, .txt,

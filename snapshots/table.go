@@ -16,7 +16,8 @@ import (
 type tableReader struct {
 	rows     *textfile.Rows
 	layout   *layout
-	petar    *petarHeader
+	options  ReadOptions
+	preamble preamble
 	notes    annotations
 	snapshot Snapshot
 
@@ -24,6 +25,8 @@ type tableReader struct {
 	blocks []*nbody.Particles
 	count  int
 	jumps  []lineJump
+
+	indices []int64 // of a first column that is taken for an index
 
 	commentedRows, firstCommentedLine int
 }
@@ -33,8 +36,8 @@ type lineJump struct{ row, line int }
 
 const blockRows = 1 << 12
 
-func readTable(r io.Reader, name string) (*Snapshot, error) {
-	t := &tableReader{rows: textfile.NewRows(r, name)}
+func readTable(r io.Reader, name string, options ReadOptions) (*Snapshot, error) {
+	t := &tableReader{rows: textfile.NewRows(r, name), options: options}
 	t.rows.MinNumbers, t.rows.Borrow = 5, true
 	t.rows.OnComment = t.readComment
 	for t.rows.Next() {
@@ -46,10 +49,9 @@ func readTable(r io.Reader, name string) (*Snapshot, error) {
 		return nil, err
 	}
 	if t.count == 0 {
-		if t.petar != nil {
-			return nil, t.rows.ErrorAt(t.petar.line, "expected m x y z vx vy vz, or particles after PeTar's header")
+		if err := t.endWithoutRows(name); err != nil {
+			return nil, err
 		}
-		return nil, fmt.Errorf("%s: the file holds no particles; expected rows of m x y z vx vy vz", name)
 	}
 	t.snapshot.Particles = t.join()
 	if err := t.checkWhole(); err != nil {
@@ -58,7 +60,11 @@ func readTable(r io.Reader, name string) (*Snapshot, error) {
 	if err := t.notes.applyTo(&t.snapshot); err != nil {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	}
+	if err := t.applyUnits(); err != nil {
+		return nil, err
+	}
 	t.layout.keepExtras(&t.snapshot)
+	t.doubtOrder()
 	t.reportOmissions()
 	snapshot := t.snapshot
 	return &snapshot, nil
@@ -87,6 +93,9 @@ func (t *tableReader) readRow() (err error) {
 		}
 	}
 	if err := t.layout.checkWidth(t.rows); err != nil {
+		if t.count == 0 {
+			return fmt.Errorf("%w; if the header is not right, %s", err, columnsHint)
+		}
 		return err
 	}
 	var values [required]float64
@@ -94,21 +103,28 @@ func (t *tableReader) readRow() (err error) {
 		if values[q], err = t.rows.Float(t.layout.column[q]); err != nil {
 			return err
 		}
-		if t.petar != nil && t.petar.centre[q] != 0 {
-			values[q] += t.petar.centre[q]
+		if petar := t.preamble.petar; petar != nil && petar.centre[q] != 0 {
+			values[q] += petar.centre[q]
 			if !isFinite(values[q]) {
 				return t.rows.Errorf("%s is not finite after adding the centre", quantity(q))
 			}
 		}
 	}
 	if values[mass] < 0 {
-		return t.rows.Errorf("the mass %v is negative", values[mass])
+		return t.rows.Errorf("the mass %v is negative%s", values[mass], t.orderHint())
 	}
 	id := int64(t.count)
 	if column := t.layout.column[identity]; column != absent {
 		if id, err = t.rows.Int(column); err != nil {
-			return fmt.Errorf("%w (this column is the ID)", err)
+			return fmt.Errorf("%w (this column is the ID)%s", err, t.orderHint())
 		}
+	}
+	if t.layout.indexed {
+		index, err := t.rows.Int(0)
+		if err != nil {
+			return fmt.Errorf("%w (this column has no name, and was taken for an index); %s", err, columnsHint)
+		}
+		t.indices = append(t.indices, index)
 	}
 	if err := t.readTime(); err != nil {
 		return err
@@ -119,24 +135,32 @@ func (t *tableReader) readRow() (err error) {
 	return t.add(id, &values)
 }
 
-// start settles the layout, unless the row is PeTar's header.
-func (t *tableReader) start() (err error) {
-	if t.notes.countLine > 0 && t.notes.count > maxParticles {
-		return t.rows.ErrorAt(t.notes.countLine, "%w", checkCount(t.notes.count))
+// orderHint is for a value that cannot be what its place says.
+func (t *tableReader) orderHint() string {
+	if !t.layout.guessed {
+		return ""
 	}
-	if t.petar != nil {
-		t.layout, err = petarLayout(t.rows, t.petar)
-		return err
+	return "; the columns were taken as m x y z vx vy vz [id], so if the order is another, " + columnsHint
+}
+
+// doubtOrder warns of a table without names that reads as it stands, but looks like another layout.
+func (t *tableReader) doubtOrder() {
+	const enough = 16
+	p := t.snapshot.Particles
+	if !t.layout.guessed || p.Len() < enough {
+		return
 	}
-	if t.layout, err = findLayout(t.rows); err == nil {
-		return nil
+	counts := true
+	for i, m := range p.Mass {
+		counts = counts && m == p.Mass[0]+float64(i)
 	}
-	if t.petar = readPetarHeader(t.rows); t.petar == nil {
-		return err
+	bothSigns := func(values []float64) bool { return slices.Min(values) < 0 && slices.Max(values) > 0 }
+	switch {
+	case counts:
+		t.snapshot.warn("column 1 counts the rows, but was read as the mass; if it is not, %s", columnsHint)
+	case slices.Min(p.Vel[2]) > 0 && bothSigns(p.Pos[2]) && bothSigns(p.Vel[0]) && bothSigns(p.Vel[1]):
+		t.snapshot.warn("column 7 is always positive, like a mass, but was read as vz; if it is not, %s", columnsHint)
 	}
-	t.snapshot.Time = t.petar.time
-	t.notes.count, t.notes.countLine = t.petar.count, t.petar.line
-	return nil
 }
 
 func (t *tableReader) readTime() error {
@@ -195,15 +219,26 @@ func (t *tableReader) checkWhole() error {
 	if t.notes.countLine > 0 && t.notes.count != t.count {
 		return t.rows.ErrorAt(t.notes.countLine, "this line announces %d particles, but the file holds %d; it is cut short, or the count needs correcting", t.notes.count, t.count)
 	}
+	if first, second, found := repeatedID(t.indices); found {
+		return t.rows.ErrorAt(t.lineOf(second), "column 1 has no name, and is no index, since line %d also has %d; %s", t.lineOf(first), t.indices[first], columnsHint)
+	}
 	ids := t.snapshot.Particles.ID
+	if len(ids) > 1 && slices.Min(ids) == -1 && slices.Max(ids) == -1 { // Starlab's mark for a body without an ID
+		t.snapshot.numberFromZero("every ID is -1")
+	}
 	if first, second, found := repeatedID(ids); found {
-		return t.rows.ErrorAt(t.lineOf(second), "the ID %d in column %d is already on line %d", ids[first], t.layout.column[identity]+1, t.lineOf(first))
+		return t.rows.ErrorAt(t.lineOf(second), "the ID %d in column %d is already on line %d%s", ids[first], t.layout.column[identity]+1, t.lineOf(first), t.orderHint())
 	}
 	return nil
 }
 
 func (t *tableReader) reportOmissions() {
-	skipped := slices.DeleteFunc(t.rows.Headings, func(h textfile.Heading) bool { return h.Comment || h.Line == t.layout.headerLine })
+	skipped := slices.DeleteFunc(t.rows.Headings, func(h textfile.Heading) bool {
+		return h.Comment || h.Line == t.layout.headerLine || h.Line == t.layout.unitsLine
+	})
+	if t.layout.indexed {
+		t.snapshot.warn("column 1 has no name, and was skipped as an index")
+	}
 	const listed = 3
 	for _, heading := range skipped[:min(len(skipped), listed)] {
 		t.snapshot.warn("line %d was skipped as a title: %.60q", heading.Line, heading.Text)

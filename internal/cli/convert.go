@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/cli/rescale"
 	"github.com/firn-nbody/firn/internal/files/extra"
+	"github.com/firn-nbody/firn/internal/files/unit"
 	"github.com/firn-nbody/firn/internal/run"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
@@ -20,6 +22,7 @@ import (
 // conversion holds the flags of firn convert.
 type conversion struct {
 	from, to string
+	columns  []string
 	scale    rescale.Scale
 	scaled   bool // whether the flags give the scale, or convert has found it
 }
@@ -31,10 +34,12 @@ func convertCommand() *cobra.Command {
 		Use:   "convert IN OUT",
 		Short: "Rewrite a particle file in another format, or in other units",
 		Long: "Rewrite a particle file in another format, or in other units.\n\n" +
-			"IN is npz, HDF5, text, CSV, or a table of McLuster, NBODY6 or PeTar.\n" +
+			"IN is npz, HDF5, text, CSV or ECSV, or a file of McLuster, NBODY6, PeTar, Gadget or ph4.\n" +
 			"OUT ends in .npz, .hdf5, .txt or .csv, or in .10 or .dat for the bare table that NBODY6 and petar.init take.\n" +
-			"The units are henon, astro, solar, km, or petar (Msun, pc, pc/Myr). Without --to, no number changes.",
+			"The units are henon, astro, solar, km, petar (Msun, pc, pc/Myr), gadget (1e10 Msun, kpc, km/s), or a list such as Msun,kpc,m/s.\n" +
+			"Without --to, no number changes, unless a table states units other than those of --from or of the nearest system.",
 		Example: "  firn convert cluster.txt cluster.npz\n" +
+			"  firn convert stars.txt ic.npz --columns id,m,x,y,z,vx,vy,vz --from Msun,kpc,km/s --to astro\n" +
 			"  firn convert cluster.txt dat.10 --from astro --to henon\n" +
 			"  firn convert fort.10 ic.npz --from henon --to astro --mass-unit 630 --length-unit 1.05",
 		Args: cobra.ExactArgs(2),
@@ -61,13 +66,14 @@ func convertCommand() *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.StringVar(&c.from, "from", "", "the `UNITS` of IN, if it does not record them")
+	flags.StringSliceVar(&c.columns, "columns", nil, "the `NAMES` of a table's columns, as in id,m,x,y,z,vx,vy,vz; - skips one, and x[kpc] gives a unit")
 	flags.StringVar(&c.to, "to", "", "the `UNITS` to convert to")
 	flags.Float64Var(&c.scale.SolarMasses, "mass-unit", 0, "the Hénon unit of mass in `MSUN`; by default, towards Hénon units, the total mass")
 	flags.Float64Var(&c.scale.Parsecs, "length-unit", 0, "the Hénon unit of length in `PC`; by default, towards Hénon units, that which gives E = -1/4")
 	command.MarkFlagsRequiredTogether("mass-unit", "length-unit")
 	for _, flag := range []string{"from", "to"} {
 		_ = command.RegisterFlagCompletionFunc(flag,
-			cobra.FixedCompletions([]string{"henon", "astro", "solar", "km", rescale.Petar}, cobra.ShellCompDirectiveNoFileComp))
+			cobra.FixedCompletions([]string{"henon", "astro", "solar", "km", unit.Petar, unit.Gadget}, cobra.ShellCompDirectiveNoFileComp))
 	}
 	return command
 }
@@ -82,7 +88,7 @@ func (c *conversion) load(in, out string) (*snapshots.Snapshot, error) {
 	if sameFile(in, out) {
 		return nil, fmt.Errorf("%s would overwrite the input; give the output another name", out)
 	}
-	s, err := snapshots.Read(in)
+	s, err := c.read(in, from, to)
 	if err != nil {
 		return nil, err
 	}
@@ -104,8 +110,23 @@ func (c *conversion) load(in, out string) (*snapshots.Snapshot, error) {
 	return s, nil
 }
 
+func (c *conversion) read(path string, from, to nbody.Units) (*snapshots.Snapshot, error) {
+	options := snapshots.ReadOptions{Columns: c.columns, Units: from}
+	s, err := options.Read(path)
+	if err != nil || to.Name == "" {
+		return s, err
+	}
+	if info, err := os.Stat(path); err == nil && info.Mode().IsRegular() && s.Units.Name == "henon" && to.Metres > 0 && !c.scaled && c.from == "" {
+		options.Units = to // NBODY6's files know the size of their Hénon units
+		return options.Read(path)
+	}
+	// The reader's advice is what is being done.
+	s.Warnings = slices.DeleteFunc(s.Warnings, func(warning string) bool { return strings.Contains(warning, "`firn convert --to`") })
+	return s, nil
+}
+
 func unitsFlag(flag, name string) (nbody.Units, error) {
-	units, err := rescale.UnitsNamed(name)
+	units, err := unit.System(name)
 	if err != nil && name != "" {
 		return units, fmt.Errorf("%s: %w", flag, err)
 	}

@@ -84,3 +84,29 @@ func TestConvertRefusesBadUsage(t *testing.T) {
 		t.Error("a refused conversion wrote its output")
 	}
 }
+
+func TestConvertNamesColumnsAndUnits(t *testing.T) {
+	t.Chdir(t.TempDir())
+	if err := os.WriteFile("in.txt", []byte("a 2 0 0 500 0 0 3 0.004\n"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	expectConvert(t, "in.txt out.npz", exitBadInput, "--columns")
+	expectConvert(t, "in.txt out.npz --columns x,y,z", exitBadInput, `no column "mass"`)
+	expectConvert(t, "in.txt out.npz --from Msun,kpc", exitBadInput, "a mass, a length and a velocity")
+	for _, flags := range []string{
+		"--columns -,x,y,z,vx,vy,vz,m,radius --from Msun,kpc,m/s --to astro",
+		"--columns -,x[kpc],y,z,vx_m_per_s,vy,vz,m,radius[kpc] --from astro",
+	} {
+		expectConvert(t, "in.txt out.npz "+flags, 0, "wrote 1")
+		s, err := snapshots.Read("out.npz")
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := s.Particles
+		for k, ratio := range []float64{p.Mass[0] / 3, p.Pos[0][0] / 2000, p.Vel[0][0] / 0.5, s.Extra[0].Data[0] / 4} {
+			if math.Abs(ratio-1) > 1e-15 || s.Units.Name != "astro" {
+				t.Errorf("%s: value %d is %v times the right one, in %s units", flags, k, ratio, s.Units.Name)
+			}
+		}
+	}
+}

@@ -24,6 +24,7 @@ save("mass_table", {1: {**stars, "Masses": None}}, {"MassTable": [0, 0.5, 0, 0, 
 save("two_types", {1: {k: v[:1] for k, v in stars.items()}, 5: {k: v[1:] for k, v in stars.items()}})
 save("astro", {4: stars}, units=[1.989e33, 3.085678e18, 1e5])
 save("galactic", {4: stars}, units=[1.989e43, 3.085678e21, 1e5])
+save("hubble", {4: stars}, {"HubbleParam": 0.5}, units=[1.989e33, 3.085678e18, 1e5])
 
 save("no_masses", {4: {**stars, "Masses": None}})
 save("no_velocities", {4: {**stars, "Velocities": None}})

@@ -168,10 +168,10 @@ func (f *Fit) Solve(ctx context.Context) error {
 // Problem returns why the result is not a well-defined minimum, or nil.
 func (f *Fit) Problem() error { return f.problem }
 
-// Warnings names the observations far from the model, and the masses held at zero.
-func (f *Fit) Warnings() (warnings []string) {
-	const outlier, maxNamed = 5, 10
-	count := 0
+// Warnings names the observations that are repeated or far from the model, and the masses held at zero.
+func (f *Fit) Warnings() []string {
+	const outlier = 5
+	warnings, count := f.repeats(), 0
 	for i, o := range f.observations {
 		if off := math.Abs(o.Time-f.solution.Times[i]) / o.Sigma; off > outlier {
 			if count++; count <= maxNamed {

@@ -5,30 +5,12 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
+	"github.com/firn-nbody/firn/internal/files/extra"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
 )
-
-// Petar names Msun, pc and pc/Myr, which PeTar and some versions of McLuster
-// use. Files can be converted to and from it, but a run cannot use it.
-const Petar = "petar"
-
-// UnitsNamed returns one of Firn's systems, or Petar.
-func UnitsNamed(name string) (nbody.Units, error) {
-	if name != Petar {
-		units, err := nbody.UnitsNamed(name)
-		if err != nil {
-			err = fmt.Errorf("%w, %s", err, Petar)
-		}
-		return units, err
-	}
-	units := astro()
-	units.Name, units.Velocity = Petar, "pc/Myr"
-	units.G *= units.NaturalTime() * units.NaturalTime()
-	units.MetresPerSecond = units.Metres / units.Seconds
-	return units, nil
-}
 
 func astro() nbody.Units {
 	units, _ := nbody.UnitsNamed("astro")
@@ -36,8 +18,8 @@ func astro() nbody.Units {
 }
 
 // Convert changes the particles and the time from s.Units to other units. The
-// scale is needed if either is Hénon's. Extra arrays have unknown dimensions,
-// and are left as they are.
+// scale is needed if either is Hénon's. Extra arrays other than radii have
+// unknown dimensions, and are left as they are.
 func Convert(s *snapshots.Snapshot, to nbody.Units, scale Scale) error {
 	source, target := scale.Sized(s.Units), scale.Sized(to)
 	mass, length := source.Kilograms/target.Kilograms, source.Metres/target.Metres
@@ -49,6 +31,14 @@ func Convert(s *snapshots.Snapshot, to nbody.Units, scale Scale) error {
 	for k := range 3 {
 		fits = fits && multiply(p.Pos[k], length) && multiply(p.Vel[k], velocity)
 	}
+	hasLuminosity := slices.ContainsFunc(s.Extra, func(array snapshots.Array) bool { return array.Name == extra.Luminosity })
+	for _, array := range s.Extra {
+		if extra.IsLength(array.Name, hasLuminosity) {
+			fits = fits && multiply(array.Data, length)
+		} else {
+			s.Warnings = append(s.Warnings, fmt.Sprintf("the array %s was not rescaled", array.Name))
+		}
+	}
 	if !fits {
 		return errors.New("the values overflow in the new units")
 	}
@@ -58,16 +48,13 @@ func Convert(s *snapshots.Snapshot, to nbody.Units, scale Scale) error {
 		to.G = g
 	}
 	s.Time, s.Units = time[0], to
-	for _, array := range s.Extra {
-		s.Warnings = append(s.Warnings, fmt.Sprintf("the array %s was not rescaled", array.Name))
-	}
 	return nil
 }
 
-// multiply reports whether every product is finite.
+// multiply reports whether every product is finite. NaN, a radius that is not given, stays so.
 func multiply(values []float64, factor float64) bool {
-	for i := range values {
-		if values[i] *= factor; math.IsInf(values[i], 0) || math.IsNaN(values[i]) {
+	for i, value := range values {
+		if values[i] *= factor; math.IsInf(values[i], 0) || math.IsNaN(values[i]) && !math.IsNaN(value) {
 			return false
 		}
 	}

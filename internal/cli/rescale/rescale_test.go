@@ -4,12 +4,13 @@ import (
 	"math"
 	"testing"
 
+	"github.com/firn-nbody/firn/internal/files/unit"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
 )
 
 func named(t *testing.T, name string) nbody.Units {
-	units, err := UnitsNamed(name)
+	units, err := unit.System(name)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -17,7 +17,8 @@ type Heading struct {
 // in brackets stays with its name, and an introduction such as "columns:" goes.
 func (h Heading) Labels() []string {
 	text := strings.Trim(withoutRemark(h.Text, false), "|")
-	if introduction, rest, found := strings.Cut(text, ": "); found && !strings.ContainsAny(introduction, ",;\t0123456789") {
+	if introduction, rest, found := strings.Cut(text, ": "); found && !strings.ContainsAny(introduction, ",;\t0123456789") &&
+		!strings.HasSuffix(introduction, "Unnamed") { // which is pandas' label for a former index
 		text = rest
 	}
 	separator := separatorOf(text)
@@ -27,7 +28,7 @@ func (h Heading) Labels() []string {
 	var labels []string
 	depth := 0
 	for _, word := range split(nil, text, blanks) {
-		if len(labels) > 0 && len(labels[len(labels)-1]) < maxLabelBytes && (depth > 0 || strings.IndexAny(word, "[(") == 0) {
+		if len(labels) > 0 && len(labels[len(labels)-1]) < maxLabelBytes && (depth > 0 || strings.IndexAny(word, "[(/") == 0 || strings.HasSuffix(labels[len(labels)-1], " /")) {
 			labels[len(labels)-1] += " " + word
 		} else {
 			labels = append(labels, word)
@@ -62,16 +63,28 @@ func ColumnName(label string) string {
 	if number, name, found := strings.Cut(label, ":"); found && isNumber(number) {
 		label = name
 	}
-	if unit := strings.IndexAny(label, "[(/"); unit > 0 {
-		// An index, as in pos[0], is part of the name.
-		if rest := label[unit+1:]; len(rest) != 2 || !isDigit(rest[0]) {
-			label = label[:unit]
-		}
-	}
+	label = label[:unitStart(label)]
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) {
 			return unicode.ToLower(r)
 		}
 		return -1
 	}, label)
+}
+
+// ColumnUnit returns what follows a label's name in brackets or after a slash, or "".
+func ColumnUnit(label string) string {
+	return strings.Trim(label[unitStart(label):], "[(/)] ")
+}
+
+// unitStart returns where a label's unit begins, or else its length.
+func unitStart(label string) int {
+	for at := 1; at < len(label); at++ {
+		// An index, as in pos[0], is part of the name.
+		isIndex := at+2 < len(label) && isDigit(label[at+1]) && strings.IndexByte("])", label[at+2]) >= 0
+		if strings.IndexByte("[(/", label[at]) >= 0 && !isIndex {
+			return at
+		}
+	}
+	return len(label)
 }

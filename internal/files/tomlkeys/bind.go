@@ -137,6 +137,11 @@ func (d *Document) bindMap(path string, table map[string]any, v reflect.Value) e
 
 func (d *Document) bindArray(path string, tag reflect.StructTag, value any, v reflect.Value) error {
 	items, ok := value.([]any)
+	if text, isText := value.(string); isText && tag.Get("commas") == "true" { // "a,b" for ["a", "b"]
+		for item := range strings.SplitSeq(text, ",") {
+			items, ok = append(items, item), true
+		}
+	}
 	if table, single := value.(map[string]any); single && tableType(v.Type()) != nil {
 		// [field] for [[field]] can mean only one thing.
 		v.Set(reflect.Append(reflect.Zero(v.Type()), allocate(v.Type().Elem()).Elem()))

@@ -19,8 +19,9 @@ const (
 // IC is the table [ic].
 type IC struct {
 	ictable.Config
-	Path   *string `toml:"path" path:"file" doc:"For model = \"file\": a snapshot or table, relative to this file. It is used as given, never rescaled."`
-	Bodies []Body  `toml:"bodies" doc:"For model = \"bodies\": one table for each body, with pos and vel or with orbital elements."`
+	Path    *string  `toml:"path" path:"file" doc:"For model = \"file\": a snapshot or table, relative to this file. It is used as given, except that units which it states are converted."`
+	Columns []string `toml:"columns,omitempty" commas:"true" doc:"For a table in ic.path: the names of its columns, as in \"id,m,x,y,z,vx,vy,vz\" or a list of them. - skips one, and x[kpc] gives a unit." default:"from its header, or m x y z vx vy vz and an optional id"`
+	Bodies  []Body   `toml:"bodies" doc:"For model = \"bodies\": one table for each body, with pos and vel or with orbital elements."`
 
 	Recentre *bool `toml:"recentre" doc:"For model = \"bodies\": moves the centre of mass to rest at the origin." default:"true if some bodies have elements and none has pos or vel"`
 }
@@ -38,6 +39,9 @@ func (c *IC) Validate() error {
 	var ignored []string
 	if c.Path != nil && c.Model != FileModel {
 		ignored = append(ignored, "path")
+	}
+	if c.Columns != nil && c.Model != FileModel {
+		ignored = append(ignored, "columns")
 	}
 	if c.Bodies != nil && c.Model != BodiesModel {
 		ignored = append(ignored, "bodies")

@@ -11,6 +11,7 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/contracts/opaque"
 	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/files/unit"
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/run/config"
@@ -44,7 +45,7 @@ func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot
 }
 
 func readFile(cfg *config.Config) (*snapshots.Snapshot, error) {
-	snapshot, err := snapshots.Read(*cfg.IC.Path)
+	snapshot, err := readInRunUnits(cfg)
 	if err != nil {
 		return nil, setting.Bad("ic.path", "cannot be read: %v", err)
 	}
@@ -55,19 +56,26 @@ func readFile(cfg *config.Config) (*snapshots.Snapshot, error) {
 	}
 	snapshot.Warnings = append(snapshot.Warnings, restartSlips(cfg, snapshot)...)
 	own := snapshot.Units
-	if _, err := nbody.UnitsNamed(own.Name); err != nil {
-		if own.Name != "" {
-			snapshot.Warnings = append(snapshot.Warnings, fmt.Sprintf(
-				"%s has units of its own, but its numbers are used as they are; firn convert IN OUT --to %s rescales them",
-				*cfg.IC.Path, cfg.Units.System))
-		}
-		return snapshot, nil
-	}
-	if cfg.Given("units.system") && own.Name != cfg.Units.System {
+	if unit.IsOwn(own) && cfg.Given("units.system") && own.Name != cfg.Units.System {
 		return nil, setting.Bad("units.system", "is %s, but %s is in %s units; change the key, or rescale with firn convert IN OUT --to %[1]s",
 			cfg.Units.System, *cfg.IC.Path, own.Name)
 	}
 	return snapshot, nil
+}
+
+// readInRunUnits converts the units that a file states. A configuration that
+// chooses none gets the nearest of Firn's systems.
+func readInRunUnits(cfg *config.Config) (*snapshots.Snapshot, error) {
+	options := snapshots.ReadOptions{Columns: cfg.IC.Columns}
+	if cfg.Given("units.system") || cfg.Given("units.G") {
+		options.Units = cfg.UnitSystem()
+	}
+	s, err := options.Read(*cfg.IC.Path)
+	if err != nil || options.Units.Name != "" || s.Units.Name == "" || unit.IsOwn(s.Units) {
+		return s, err
+	}
+	options.Units = unit.Nearest(s.Units.Metres)
+	return options.Read(*cfg.IC.Path)
 }
 
 // restartSlips warns of keys that suit a new model but not a snapshot from mid-run.
