@@ -11,10 +11,10 @@ import (
 	"github.com/firn-nbody/firn/nbody"
 )
 
-// Options adjusts Run and Resume. The zero value changes nothing and is silent.
+// Options adjusts Run, Resume and Restore. The zero value changes nothing and is silent.
 type Options struct {
 	Set   []string    // assignments such as "time.end=20"
-	Field nbody.Field // added to the external fields; Resume needs it again
+	Field nbody.Field // added to the external fields; Resume and Restore need it again
 	Log   io.Writer   // receives the progress and the warnings
 }
 

@@ -31,7 +31,7 @@ func commands() []*cobra.Command {
 	return []*cobra.Command{
 		batchCommand(), benchCommand(), compareCommand(), convertCommand(), devicesCommand(),
 		fitCommand(), icCommand(), initCommand(), methodsCommand(), reportCommand(),
-		resumeCommand(), runCommand(), versionCommand(),
+		resumeCommand(), runCommand(), serveCommand(), versionCommand(),
 	}
 }
 

@@ -18,7 +18,7 @@ import (
 func Main() int {
 	args, launch := os.Args[1:], mpi.Launched()
 	execute := func(ctx context.Context) int { return Execute(ctx, args, os.Stdout, os.Stderr) }
-	if launch.Ranks == 1 || onlyPrints(args) {
+	if launch.Ranks == 1 || needsNoRanks(args) {
 		return execute(context.Background())
 	}
 	ctx, release := stopOnSignals(context.Background())
@@ -34,9 +34,9 @@ func Main() int {
 	return world.Run(ctx, hardware.OpenRank, execute)
 }
 
-// onlyPrints reports whether every rank can run a command for itself.
-func onlyPrints(args []string) bool {
-	return len(args) == 0 || slices.Contains([]string{"devices", "methods", "version", "help", "--help", "--version"}, args[0])
+// needsNoRanks reports whether every rank can run a command for itself.
+func needsNoRanks(args []string) bool {
+	return len(args) == 0 || slices.Contains([]string{"devices", "methods", "serve", "version", "help", "--help", "--version"}, args[0])
 }
 
 // stopOnSignals returns a context that ends on SIGINT, SIGTERM or SIGUSR1. Only

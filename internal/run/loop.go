@@ -75,6 +75,7 @@ func (r *runner) advanceOnce(ctx context.Context, target engine.Instant, final b
 		return outcome, err
 	}
 	r.console.progress(r.sim, r.Output.Error)
+	r.announceProgress(r.sim.Config.Time.End)
 	switch outcome {
 	case engine.Anchored:
 		err = r.setAnchor()

@@ -63,13 +63,21 @@ func (r *runner) declareTables() error {
 	return nil
 }
 
+// appendRow adds a row to a table of the folder, or of a run in memory.
+func (r *runner) appendRow(table string, values ...any) error {
+	if r.folder == nil {
+		return r.kept.appendRow(table, values)
+	}
+	return r.folder.Append(table, values...)
+}
+
 func (r *runner) writeRows(rows []method.Row) error {
 	for _, row := range rows {
 		t := r.sim.Clock.AtNatural(row.Time)
 		if now := r.sim.Now(); row.Time == now.Natural {
 			t = now
 		}
-		if err := r.folder.Append(row.Table, append([]any{t.User}, row.Values...)...); err != nil {
+		if err := r.appendRow(row.Table, append([]any{t.User}, row.Values...)...); err != nil {
 			return err
 		}
 	}
@@ -121,7 +129,7 @@ func (r *runner) writeDiagnostics(t float64) error {
 		row = append(row, value)
 	}
 	row = append(row, m.BulkError, m.TracerError)
-	return r.folder.Append(diagnosticsTable, row...)
+	return r.appendRow(diagnosticsTable, row...)
 }
 
 // describeStart logs the initial state, and warns when it suggests wrong units.
@@ -175,7 +183,7 @@ func (r *runner) writeBinaries(t float64) error {
 		if b.Hard {
 			hard = 1
 		}
-		err = cmp.Or(err, r.folder.Append(binariesTable, t, b.IDs[0], b.IDs[1], b.SemiMajorAxis, b.Eccentricity,
+		err = cmp.Or(err, r.appendRow(binariesTable, t, b.IDs[0], b.IDs[1], b.SemiMajorAxis, b.Eccentricity,
 			b.Masses[0], b.Masses[1], b.Period/r.sim.Units.NaturalTime(), b.Energy, hard))
 	}
 	return err
@@ -187,26 +195,34 @@ func (r *runner) writeElements(t float64) (err error) {
 	}
 	const degrees = 180 / math.Pi
 	for _, o := range r.sim.Orbits() {
-		err = cmp.Or(err, r.folder.Append(elementsTable, t, o.ID, o.SemiMajorAxis, o.Eccentricity,
+		err = cmp.Or(err, r.appendRow(elementsTable, t, o.ID, o.SemiMajorAxis, o.Eccentricity,
 			o.Inclination*degrees, o.Node*degrees, o.Pericentre*degrees, o.MeanAnomaly*degrees, o.Period))
 	}
 	return err
 }
 
-func (r *runner) writeSnapshot(t float64) error {
-	snapshot := r.sim.Snapshot()
-	snapshot.Time = t
-	annotation := ""
+// snapshot returns the bodies with the method's own arrays, and the name of one of those.
+func (r *runner) snapshot() (snapshot *snapshots.Snapshot, annotation string, err error) {
+	snapshot = r.sim.Snapshot()
 	if annotator, ok := r.sim.Integrator().(method.Annotator); ok {
 		arrays, err := annotator.AnnotationsAt(r.sim.Now().Natural)
 		if err != nil {
-			return err
+			return nil, "", err
 		}
 		for _, array := range arrays {
 			snapshot.Extra = slices.DeleteFunc(snapshot.Extra, func(old snapshots.Array) bool { return old.Name == array.Name })
 			snapshot.Extra, annotation = append(snapshot.Extra, snapshots.Array(array)), array.Name
 		}
 	}
+	return snapshot, annotation, nil
+}
+
+func (r *runner) writeSnapshot(t float64) error {
+	snapshot, annotation, err := r.snapshot()
+	if err != nil {
+		return err
+	}
+	snapshot.Time = t
 	format := r.sim.Config.Output.Format
 	if format == "csv" && annotation != "" && !r.Output.Begun {
 		r.console.warn("CSV snapshots leave out the array %q; choose another output.format to keep it", annotation)

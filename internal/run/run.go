@@ -1,5 +1,6 @@
 // Package run carries out a configuration in a run folder: it starts or resumes
 // a simulation, and writes its snapshots, tables, checkpoints and summary.
+// InMemory gives the same results to a program, without a folder.
 package run
 
 import (
@@ -28,6 +29,9 @@ type Options struct {
 
 	// Sized is told the number of bodies, before the run takes its memory.
 	Sized func(n int)
+
+	// Progress is told the time that the steps have reached, and the goal, many times a second.
+	Progress func(reached, goal float64)
 
 	Log      io.Writer // the opening lines and the progress
 	Warnings io.Writer
@@ -71,7 +75,8 @@ type runner struct {
 	options Options
 	began   time.Time
 	env     engine.Environment
-	folder  *runfolder.Folder
+	folder  *runfolder.Folder // nil for a run in memory
+	kept    keptTables        // its rows
 	sim     *engine.Simulation
 	console *console
 
@@ -87,6 +92,12 @@ func newRunner(options Options) *runner {
 func (r *runner) announceSize(n int) {
 	if r.options.Sized != nil {
 		r.options.Sized(n)
+	}
+}
+
+func (r *runner) announceProgress(goal float64) {
+	if r.options.Progress != nil {
+		r.options.Progress(r.sim.Reached().User, goal)
 	}
 }
 

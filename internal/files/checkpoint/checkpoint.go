@@ -48,17 +48,7 @@ type Store struct {
 // Save writes what sync records, atomically. Only then does it delete all but
 // the previous good checkpoint.
 func (s *Store) Save(sync func(*state.Codec)) error {
-	err := atomicfile.Write(s.path(s.last+1), func(w io.Writer) error {
-		sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
-		summed := io.MultiWriter(sum, w)
-		_, _ = summed.Write(binary.LittleEndian.AppendUint32([]byte(magic), Version)) // w remembers its error
-		records := state.NewWriter(summed)
-		sync(records)
-		if records.Sync(Layouts, new(records.Layouts())); records.Err() != nil {
-			return records.Err()
-		}
-		return binary.Write(w, binary.LittleEndian, sum.Sum32())
-	})
+	err := atomicfile.Write(s.path(s.last+1), func(w io.Writer) error { return Encode(w, sync) })
 	if err != nil {
 		return err
 	}
@@ -97,6 +87,19 @@ func (s *Store) Load() (records *state.Codec, damaged []error, err error) {
 		damaged = append(damaged, err)
 	}
 	return nil, nil, errors.Join(damaged...)
+}
+
+// Encode writes a checkpoint file with what sync records. w must remember its first error.
+func Encode(w io.Writer, sync func(*state.Codec)) error {
+	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	summed := io.MultiWriter(sum, w)
+	_, _ = summed.Write(binary.LittleEndian.AppendUint32([]byte(magic), Version)) // w remembers its error
+	records := state.NewWriter(summed)
+	sync(records)
+	if records.Sync(Layouts, new(records.Layouts())); records.Err() != nil {
+		return records.Err()
+	}
+	return binary.Write(w, binary.LittleEndian, sum.Sum32())
 }
 
 // Decode checks the contents of a checkpoint file and returns its records.

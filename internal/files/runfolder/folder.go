@@ -66,8 +66,11 @@ func (f *Folder) Close() error { return errors.Join(f.closeTables(), f.lock.Clos
 func (f *Folder) Path(name string) string { return filepath.Join(f.Dir, name) }
 
 // HasCheckpoint reports whether dir holds a run that can be resumed.
-func HasCheckpoint(dir string) bool {
-	return (&checkpoint.Store{Dir: filepath.Join(dir, checkpointDir)}).Exists()
+func HasCheckpoint(dir string) bool { return CheckpointsOf(dir).Exists() }
+
+// CheckpointsOf returns the checkpoints of the run in dir, for reading without its lock.
+func CheckpointsOf(dir string) *checkpoint.Store {
+	return &checkpoint.Store{Dir: filepath.Join(dir, checkpointDir)}
 }
 
 // HoldsRun reports whether dir holds a run, or what is left of one.
