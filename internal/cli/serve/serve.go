@@ -130,6 +130,8 @@ func (s *server) carryOut(ctx context.Context, q *request) (reply, error) {
 		return s.runFolder(ctx, q)
 	case "command":
 		return s.command(ctx, q)
+	case "system":
+		return unitSystem(q)
 	case "units":
 		return reply{Value: keyUnits()}, nil
 	}

@@ -94,3 +94,13 @@ func keyUnits() map[string]string {
 	}
 	return units
 }
+
+// unitSystem answers with units.system, if a document gives it.
+func unitSystem(q *request) (reply, error) {
+	document, err := q.document()
+	if err != nil {
+		return reply{}, run.BadInput(err)
+	}
+	name, _ := document.Get("units.system").(string)
+	return reply{Value: name}, nil
+}
