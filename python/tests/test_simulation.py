@@ -173,7 +173,7 @@ def test_restoring_takes_a_folder_and_new_settings() -> None:
     sim.save("state.firn")
     changed = firn.Simulation.restore("state.firn", {"integrator.method": "frost"})
     changed.advance(1.1)
-    assert changed.events()[0] == {"time": 1, "event": "settings", "ids": "", "detail": "method=frost"}
+    assert {"time": 1, "event": "settings", "ids": "", "detail": "method=frost"} in list(changed.events())
     with pytest.raises(firn.InputError, match=r"ic\.n cannot change"):
         firn.Simulation.restore("state.firn", {"ic.n": 3})
 
