@@ -12,6 +12,8 @@
 #define __fma_rn __builtin_fma
 #define __fmaf_rn __builtin_fmaf
 #define __dsqrt_rn __builtin_sqrt
+#define __popc __builtin_popcount
+#define atomicAdd __nvvm_atom_add_gen_i
 #endif
 
 // Threads per block, and sources per shared-memory tile.
@@ -25,21 +27,41 @@ INLINE int thread_index() { return blockIdx.x * Tile + threadIdx.x; }
 template <class T> INLINE T lesser(T a, T b) { return b < a ? b : a; }
 template <class T> INLINE T greater(T a, T b) { return b > a ? b : a; }
 
+template <class T> INLINE T magnitude(T a) { return greater(a, -a); }
+
+// Returns the place of the lowest bit that is set.
+INLINE int lowest(unsigned mask) { return __popc(~mask & (mask - 1)); }
+
 // Fusion is always spelt out, so that the driver's compiler cannot change a bit.
 INLINE double mad(double a, double b, double c) { return __fma_rn(a, b, c); }
 INLINE float mad(float a, float b, float c) { return __fmaf_rn(a, b, c); }
 
 // One third-order correction takes the hardware's 20 bits to double precision.
-INLINE double inverse_root(double x) {
+// A pair that is to be left out gets zero.
+INLINE double inverse_root(double x, bool left_out) {
   double y;
   asm("rsqrt.approx.ftz.f64 %0, %1;" : "=d"(y) : "d"(x));
+  y = left_out ? 0.0 : y;
   double defect = mad(-x * y, y, 1.0);
   return mad(y * defect, mad(defect, 0.375, 0.5), y);
 }
 
-INLINE float inverse_root(float x) {
+INLINE float inverse_root(float x, bool left_out) {
   float y;
   asm("rsqrt.approx.ftz.f32 %0, %1;" : "=f"(y) : "f"(x));
+  return left_out ? 0.0f : y;
+}
+
+// Returns a float with the sign of x, or NaN if x is. The upper half of a double serves,
+// and spares the units that work in double precision a comparison.
+INLINE float leading(float x) { return x; }
+
+INLINE float leading(double x) {
+  unsigned long long bits;
+  __builtin_memcpy(&bits, &x, sizeof bits);
+  const unsigned upper = bits >> 32;
+  float y;
+  __builtin_memcpy(&y, &upper, sizeof y);
   return y;
 }
 
@@ -51,6 +73,10 @@ using Vec4 = Vector<double>;
 
 template <class Real> INLINE Vector<Real> operator-(Vector<Real> a, Vector<Real> b) {
   return {a.x - b.x, a.y - b.y, a.z - b.z, 0};
+}
+
+template <class Real> INLINE Vector<Real> operator+(Vector<Real> a, Vector<Real> b) {
+  return {a.x + b.x, a.y + b.y, a.z + b.z, 0};
 }
 
 // Returns start + a·b.

@@ -1,27 +1,31 @@
 // The entry points. `make ptx` turns this file into firn.ptx.
+#include "mixed.cuh"
 #include "series.cuh"
-#include "sums.cuh"
 
-template <class Pair, class Args> INLINE void sum_pairs(const Args &args) {
-  Pair pair(args);
-  sweep(args.sweep, pair);
-}
+#define PAIR_KERNELS(name, Args, Pair)                      \
+  KERNEL name(const Args args) { sweep_many<Pair>(args); } \
+  KERNEL name##_few(const Args args) { sweep_few<Pair>(args); }
 
-KERNEL acceleration(const SumArgs args) { sum_pairs<Acceleration>(args); }
-KERNEL potential(const SumArgs args) { sum_pairs<Potential>(args); }
-KERNEL gradient(const SumArgs args) { sum_pairs<Gradient>(args); }
-KERNEL step_rate(const SumArgs args) { sum_pairs<StepRate>(args); }
+PAIR_KERNELS(acceleration, SumArgs, Acceleration)
+PAIR_KERNELS(acceleration_mixed, SumArgs, MixedSum<Acceleration>)
+PAIR_KERNELS(potential, SumArgs, Potential)
+PAIR_KERNELS(gradient, SumArgs, Gradient)
+PAIR_KERNELS(gradient_mixed, SumArgs, MixedSum<Gradient>)
+PAIR_KERNELS(step_rate, SumArgs, StepRate)
 
-KERNEL jerk(const SeriesArgs args) { sum_pairs<Forces<2>>(args); }
-KERNEL snap(const SeriesArgs args) { sum_pairs<Forces<3>>(args); }
-KERNEL crackle(const SeriesArgs args) { sum_pairs<Forces<4>>(args); }
-KERNEL regular(const SeriesArgs args) { sum_pairs<Regular<double>>(args); }
-KERNEL regular_mixed(const SeriesArgs args) { sum_pairs<Regular<float>>(args); }
+PAIR_KERNELS(jerk, SeriesArgs, Forces<2>)
+PAIR_KERNELS(snap, SeriesArgs, Forces<3>)
+PAIR_KERNELS(crackle, SeriesArgs, Forces<4>)
+PAIR_KERNELS(regular, SeriesArgs, Regular<double>)
+PAIR_KERNELS(regular_mixed, SeriesArgs, Regular<float>)
+
+KERNEL find_frame(const Narrowing args) { choose_frame(args); }
+KERNEL narrow_bodies(const Narrowing args) { narrow(args); }
 
 KERNEL update_tracks(const Update args) { update(args); }
-KERNEL predict(const Prediction args) { predict_sources<double, 4>(args); }
-KERNEL predict_mixed(const Prediction args) { predict_sources<float, 2>(args); }
+KERNEL predict(const Prediction args) { predict_stars<double, 4>(args); }
+KERNEL predict_mixed(const Prediction args) { predict_stars<float, 2>(args); }
 
 KERNEL reduce_sum(const Reduction args) { reduce<false>(args); }
 KERNEL reduce_max(const Reduction args) { reduce<true>(args); }
-KERNEL merge_lists(const Merge args) { merge(args); }
+KERNEL list_neighbours(const Listing args) { list(args); }

@@ -4,18 +4,18 @@
 #include "sweep.cuh"
 #include "tracks.cuh"
 
-struct Target {
-  double radius2, lookahead; // the regular force only
-  long long star;
+// The neighbours among the sources from first on, as bits.
+struct alignas(8) Entry {
+  int first;
+  unsigned mask;
 };
 
-// A list is its length followed by room for its entries.
 struct SeriesArgs {
   Sweep sweep;
-  Tracks tracks;
-  const Target *targets;
-  int *lists; // [target][segment][1 + capacity]
-  long long capacity;
+  const void *own, *sources; // as Prediction leaves them
+  Target *targets;
+  Entry *entries; // [target][capacity], in no order
+  int target_count, capacity;
 };
 
 // Adds the series of GM x/r³, given those of x and of r²/2. The series of GM/r³
@@ -39,85 +39,88 @@ INLINE void add_series(Real *sum, const Vector<Real> (&x)[Terms], const Real (&h
   }
 }
 
-template <int TermCount> struct Forces {
-  using Source = Vec4;
-  static constexpr int Terms = TermCount, Outputs = 3 * Terms;
-  Vec4 own[Terms];
-  double softening2;
-  double sum[Outputs] = {};
-
-  INLINE explicit Forces(const SeriesArgs &a) : softening2(a.sweep.softening2) {
-    predict_star(a.tracks, int(a.targets[own_target(a.sweep)].star), own);
+template <class Real, int Terms> struct Star : Plain<Real, Terms, 3 * Terms> {
+  static INLINE void read(const void *from, int stride, int index, Vector<Real> *out) {
+#pragma unroll
+    for (int d = 0; d < Terms; d++) out[d] = static_cast<const Vector<Real> *>(from)[(long long)d * stride + index];
   }
 
-  INLINE void add(const Vec4 *source, int) {
+  static INLINE void load(const SeriesArgs &a, int j, Vector<Real> *source) { read(a.sources, a.sweep.end_source, j, source); }
+
+  INLINE void begin(const SeriesArgs &a, int target) {
+    read(a.own, a.target_count, target, this->own);
+    this->softening2 = Real(a.sweep.softening2);
+  }
+};
+
+template <int Terms> struct Forces : Star<double, Terms> {
+  static constexpr int Group = Terms == 2 ? 4 : 2;
+
+  INLINE bool add(const Vec4 *source, int) {
     Vec4 x[Terms];
 #pragma unroll
-    for (int d = 0; d < Terms; d++) x[d] = source[d] - own[d];
+    for (int d = 0; d < Terms; d++) x[d] = source[d] - this->own[d];
     double half_r2[Terms] = {0, dot(x[0], x[1])};
     if constexpr (Terms > 2) half_r2[2] = dot(x[0], x[2], 0.5 * dot(x[1], x[1]));
     if constexpr (Terms > 3) half_r2[3] = dot(x[0], x[3], dot(x[1], x[2]));
-    const double r2 = dot(x[0], x[0], softening2), inverse = inverse_root(r2);
-    add_series(sum, x, half_r2, source[0].w, r2 == 0 ? 0.0 : inverse);
+    const double r2 = dot(x[0], x[0], this->softening2);
+    add_series(this->sum, x, half_r2, source[0].w, inverse_root(r2, r2 == 0));
+    return false;
   }
-
-  INLINE void end_tile() {}
 };
 
-template <class Real> struct Regular {
-  using Source = Vector<Real>;
-  static constexpr int Terms = 2, Outputs = 6;
-  Source own[Terms];
-  Real softening2, radius2, lookahead;
-  int self, capacity, length = 0;
-  int *list;
-  Real tile_sum[Outputs] = {};
-  double sum[Outputs] = {};
+template <class Real> struct Regular : Star<Real, 2> {
+  static constexpr int Group = sizeof(Real) == 4 ? 16 : 8;
+  Real radius2, lookahead;
+  int index, self;
 
-  INLINE explicit Regular(const SeriesArgs &a) : softening2(Real(a.sweep.softening2)), capacity(int(a.capacity)) {
-    const int index = own_target(a.sweep);
-    const Target target = a.targets[index];
-    radius2 = Real(target.radius2), lookahead = Real(target.lookahead), self = int(target.star);
-    list = a.lists + ((long long)index * gridDim.y + blockIdx.y) * (1 + a.capacity);
-    predict_star(a.tracks, self, own);
+  INLINE void begin(const SeriesArgs &a, int target) {
+    Star<Real, 2>::begin(a, target);
+    // As on the CPU, a floor keeps 1/r³ finite where a vacant slot lies on the star.
+    this->softening2 = greater(this->softening2, Real(sizeof(Real) == 4 ? 1e-20 : 1e-80));
+    radius2 = Real(a.targets[target].radius2), lookahead = Real(a.targets[target].lookahead);
+    index = target, self = a.targets[target].star;
   }
 
-  INLINE void add(const Source *source, int j) {
-    const Source x[Terms] = {source[0] - own[0], source[1] - own[1]};
-    const Real r2 = dot(x[0], x[0], softening2), half_r2[Terms] = {0, dot(x[0], x[1])};
-    const Real reach = radius2 * source[1].w;
-    const bool near = (r2 < reach) | (mad(lookahead, half_r2[1], r2) < reach);
-    if (near) {
-      if (j != self && length < capacity) list[++length] = j;
+  INLINE bool add(const Vector<Real> *source, int) {
+    const Vector<Real> x = source[0] - this->own[0], v = source[1] - this->own[1];
+    const Real r2 = dot(x, x, this->softening2), approach = dot(x, v), gap = mad(-radius2, source[1].w, r2);
+    const bool inside = leading(gap) < 0, coming = leading(mad(lookahead, approach, gap)) < 0, near = inside | coming;
+    const Real inverse = inverse_root(r2, near), inverse2 = inverse * inverse, strength = source[0].w * inverse * inverse2;
+    accumulate(this->sum, strength, x);
+    accumulate(this->sum + 3, strength, mad(Real(-3) * approach * inverse2, x, v));
+    return near;
+  }
+
+  INLINE void flagged(const SeriesArgs &a, unsigned mask, int first) {
+    if (unsigned(self - first) < 32) mask &= ~(1u << (self - first));
+    if (!mask) return;
+    const int place = atomicAdd(&a.targets[index].entries, 1);
+    if (place < a.capacity) a.entries[(long long)index * a.capacity + place] = {first, mask};
+  }
+};
+
+struct Listing {
+  const Target *targets;
+  const Entry *entries;
+  int *out; // [target][1 + capacity]: the length, and then the neighbours
+  long long capacity;
+};
+
+// A block turns one target's entries into an ascending list. Each finds its place by
+// counting the neighbours before it. If entries were dropped, those kept fill the list.
+INLINE void list(const Listing &l) {
+  const int capacity = int(l.capacity), count = lesser(l.targets[blockIdx.x].entries, capacity);
+  const Entry *entries = l.entries + blockIdx.x * l.capacity;
+  int *out = l.out + blockIdx.x * (1 + l.capacity);
+  for (int k = threadIdx.x; k <= count; k += Tile) {
+    const Entry own = k < count ? entries[k] : Entry{0x7fffffff, 0};
+    int place = 0;
+    for (int other = 0; other < count; other++) {
+      const Entry entry = entries[other];
+      place += entry.first < own.first ? __popc(entry.mask) : 0;
     }
-    const Real inverse = inverse_root(r2);
-    add_series(tile_sum, x, half_r2, source[0].w, near || r2 == 0 ? Real(0) : inverse);
+    if (k == count) out[0] = lesser(place, capacity);
+    for (unsigned mask = own.mask; mask && place < capacity; mask &= mask - 1) out[++place] = own.first + lowest(mask);
   }
-
-  INLINE void end_tile() {
-#pragma unroll
-    for (int k = 0; k < Outputs; k++) sum[k] += tile_sum[k], tile_sum[k] = 0;
-    list[0] = length;
-  }
-};
-
-struct Merge {
-  const int *partial; // [target][segment][1 + partial_capacity]
-  int *out;           // [target][1 + capacity]
-  int targets, segments, partial_capacity, capacity;
-};
-
-// Joins the segments' lists in order, which leaves them ascending.
-INLINE void merge(const Merge &m) {
-  const int target = thread_index();
-  if (target >= m.targets) return;
-  int *out = m.out + (long long)target * (1 + m.capacity);
-  int length = 0;
-  for (int segment = 0; segment < m.segments; segment++) {
-    const int *list = m.partial + ((long long)target * m.segments + segment) * (1 + m.partial_capacity);
-    const int count = lesser(list[0], m.capacity - length);
-    for (int k = 1; k <= count; k++) out[length + k] = list[k];
-    length += count;
-  }
-  out[0] = length;
 }

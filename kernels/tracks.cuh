@@ -38,18 +38,28 @@ INLINE void predict_star(const Tracks &tracks, int star, Vector<float> (&out)[2]
   }
 }
 
-struct Prediction {
-  Tracks tracks;
-  void *out; // [term][source]
+struct Target {
+  double radius2, lookahead; // the regular force only
+  int star;
+  int entries; // of its neighbour list; the host sends zero
 };
 
-template <class Real, int Terms> INLINE void predict_sources(const Prediction &p) {
-  const int star = thread_index();
-  if (star >= p.tracks.massive) return;
-  Vector<Real> predicted[Terms];
-  predict_star(p.tracks, star, predicted);
+// The sources are left out if an earlier batch has predicted them.
+struct Prediction {
+  Tracks tracks;
+  const Target *targets;
+  void *own, *sources; // [term][target] and [term][source]
+  int target_count, source_count;
+};
+
+template <class Real, int Terms> INLINE void predict_stars(const Prediction &p) {
+  const bool source = thread_index() >= p.target_count;
+  const int index = thread_index() - (source ? p.target_count : 0), count = source ? p.source_count : p.target_count;
+  if (index >= count) return;
+  Vector<Real> predicted[Terms], *out = static_cast<Vector<Real> *>(source ? p.sources : p.own);
+  predict_star(p.tracks, source ? index : p.targets[index].star, predicted);
 #pragma unroll
-  for (int d = 0; d < Terms; d++) static_cast<Vector<Real> *>(p.out)[(long long)d * p.tracks.massive + star] = predicted[d];
+  for (int d = 0; d < Terms; d++) out[(long long)d * count + index] = predicted[d];
 }
 
 struct Update {

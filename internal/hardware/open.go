@@ -112,6 +112,8 @@ func Warning(opened backend.Backend) string {
 	switch opened := opened.(type) {
 	case fallback:
 		return "running on the CPU, because " + opened.reason.Error()
+	case backend.Accelerator:
+		return opened.Warning()
 	case *mpi.Backend:
 		return opened.Warning()
 	}

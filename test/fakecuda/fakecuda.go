@@ -23,15 +23,18 @@ import (
 // Machine describes the emulated hardware and its faults. Devices are named
 // "Emulated GPU A", "Emulated GPU B" and so on.
 type Machine struct {
-	Devices    int
-	Version    int   // of the driver, such as 10020; 0 for a recent one
-	Capability int   // such as 35; 0 for a recent one
-	Memory     int64 // bytes on each device; 0 for plenty
+	Devices        int
+	Version        int   // of the driver, such as 10020; 0 for a recent one
+	Capability     int   // such as 35; 0 for a recent one
+	Memory         int64 // bytes on each device; 0 for plenty
+	Kilohertz      int   // the clock; 0 for a usual one
+	SingleToDouble int   // the ratio of their speeds; 0 for 2
 
 	// These count from 1, and 0 is no fault.
 	FailAllocation int // this allocation, of device or pinned memory, fails
 	FailLaunch     int // this kernel faults when it runs
 	Corrupt        int // this device flips a bit in every download
+	Busy           int // this device is in exclusive-process mode, and another process has it
 
 	// Log names a file that gains a line "device D launches L" whenever a
 	// process lets go of a device.
@@ -45,6 +48,7 @@ type Counters struct {
 	Allocations          int64
 	Live                 int64 // contexts, modules, streams and allocations not yet released
 	Concurrent           int64 // the most streams that had kernels queued at once
+	Queued               int64 // kernels that the host has not yet waited for
 }
 
 // Env returns the variables under which a new process finds the machine.
@@ -58,6 +62,7 @@ func Env(t testing.TB, m Machine) []string {
 	for name, value := range map[string]any{
 		"DEVICES": m.Devices, "VERSION": m.Version, "CAPABILITY": m.Capability, "MEMORY": m.Memory,
 		"FAIL_ALLOCATION": m.FailAllocation, "FAIL_LAUNCH": m.FailLaunch, "CORRUPT": m.Corrupt,
+		"BUSY": m.Busy, "KILOHERTZ": m.Kilohertz, "SINGLE_TO_DOUBLE": m.SingleToDouble,
 	} {
 		env = append(env, fmt.Sprintf("FAKE_CUDA_%s=%d", name, value))
 	}

@@ -18,9 +18,12 @@ typedef struct CUstream_st *CUstream;
 enum {
   CUDA_ERROR_STUB_LIBRARY = 34,
   CUDA_ERROR_NO_DEVICE = 100,
+  CU_DEVICE_ATTRIBUTE_CLOCK_RATE = 13,
   CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT = 16,
+  CU_DEVICE_ATTRIBUTE_COMPUTE_MODE = 20,
   CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR = 75,
   CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR = 76,
+  CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO = 87,
   CU_JIT_ERROR_LOG_BUFFER = 5,
   CU_JIT_ERROR_LOG_BUFFER_SIZE_BYTES = 6,
   CU_MEMHOSTALLOC_PORTABLE = 1,
@@ -104,7 +107,7 @@ static const char *error_string(api *a, CUresult code) {
 
 typedef struct {
   char name[256];
-  int major, minor, multiprocessors;
+  int major, minor, multiprocessors, kilohertz, mode, single_to_double;
   size_t memory;
 } properties;
 
@@ -115,6 +118,9 @@ static CUresult describe(api *a, int ordinal, properties *p) {
   TRY(a->cuDeviceGetAttribute(&p->major, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MAJOR, device));
   TRY(a->cuDeviceGetAttribute(&p->minor, CU_DEVICE_ATTRIBUTE_COMPUTE_CAPABILITY_MINOR, device));
   TRY(a->cuDeviceGetAttribute(&p->multiprocessors, CU_DEVICE_ATTRIBUTE_MULTIPROCESSOR_COUNT, device));
+  TRY(a->cuDeviceGetAttribute(&p->kilohertz, CU_DEVICE_ATTRIBUTE_CLOCK_RATE, device));
+  TRY(a->cuDeviceGetAttribute(&p->mode, CU_DEVICE_ATTRIBUTE_COMPUTE_MODE, device));
+  TRY(a->cuDeviceGetAttribute(&p->single_to_double, CU_DEVICE_ATTRIBUTE_SINGLE_TO_DOUBLE_PRECISION_PERF_RATIO, device));
   return a->cuDeviceTotalMem_v2(&p->memory, device);
 }
 

@@ -32,8 +32,20 @@ type Device struct {
 	Name            string
 	Major, Minor    int // compute capability
 	Multiprocessors int
-	Memory          uint64 // bytes
+	Memory          uint64  // bytes
+	Hertz           float64 // the typical clock
+	SingleToDouble  int     // the speed of single precision over that of double
+	Mode            Mode
 }
+
+// Mode says who may compute on a device.
+type Mode int
+
+// The compute modes beside the default, which admits all.
+const (
+	Prohibited Mode = 2
+	Exclusive  Mode = 3 // one process at a time
+)
 
 // Address is a place in a device's memory. The host cannot dereference it.
 type Address uint64

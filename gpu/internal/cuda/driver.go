@@ -74,6 +74,7 @@ func (d *driver) Devices() ([]Device, error) {
 		devices[i] = Device{
 			Ordinal: i, Name: C.GoString(&p.name[0]), Major: int(p.major), Minor: int(p.minor),
 			Multiprocessors: int(p.multiprocessors), Memory: uint64(p.memory),
+			Hertz: 1e3 * float64(p.kilohertz), SingleToDouble: int(p.single_to_double), Mode: Mode(p.mode),
 		}
 	}
 	return devices, nil

@@ -9,24 +9,40 @@ const (
 	warp        = 32
 	vec4Bytes   = 32
 	targetBytes = 24
+	entryBytes  = 8
+	frameBytes  = 80
+	narrowBytes = 64 // of a body in single precision
 )
 
 type sweepArgs struct {
-	sources, partial                      cuda.Address
-	stride                                int32
+	partial                               cuda.Address
 	firstSource, endSource, segmentLength int32
-	firstTarget, targets                  int32
+	firstTarget, targets, _               int32
 	softening2                            float64
+}
+
+type columnsArgs struct {
+	gm, pos, extra cuda.Address
+	stride         int64
 }
 
 type sumArgs struct {
 	sweep                 sweepArgs
+	bodies                columnsArgs
+	frame, narrow         cuda.Address
 	inverseEta, rateFloor float64
 }
 
+type narrowingArgs struct {
+	bodies                         columnsArgs
+	frame, narrow                  cuda.Address
+	first, count, massive, vectors int32
+}
+
 type reductionArgs struct {
-	partial, out     cuda.Address
-	values, segments int32
+	partial, out                cuda.Address
+	targets, outputs, rows, run int32
+	stride                      int64
 }
 
 type tracksArgs struct {
@@ -37,8 +53,9 @@ type tracksArgs struct {
 }
 
 type predictionArgs struct {
-	tracks tracksArgs
-	out    cuda.Address
+	tracks                   tracksArgs
+	targets, own, sources    cuda.Address
+	targetCount, sourceCount int32
 }
 
 type updateArgs struct {
@@ -48,17 +65,16 @@ type updateArgs struct {
 
 type target struct {
 	radius2, lookahead float64
-	star               int64
+	star, _            int32
 }
 
 type seriesArgs struct {
-	sweep          sweepArgs
-	tracks         tracksArgs
-	targets, lists cuda.Address
-	capacity       int64
+	sweep                          sweepArgs
+	own, sources, targets, entries cuda.Address
+	targetCount, capacity          int32
 }
 
-type mergeArgs struct {
-	partial, out                                 cuda.Address
-	targets, segments, partialCapacity, capacity int32
+type listingArgs struct {
+	targets, entries, out cuda.Address
+	capacity              int64
 }

@@ -13,7 +13,17 @@ import (
 
 // SelfCheck compares every kernel with the host on a small cluster.
 func (b *Backend) SelfCheck() error {
-	const stars = 300 // two segments, the second with part of a tile
+	defer func(few int) { b.limits.few = few }(b.limits.few)
+	b.limits.few = 0
+	// Two segments, the second with part of a tile, and some stars for every device.
+	if err := b.check(max(300, warp*len(b.devices))); err != nil {
+		return err
+	}
+	b.limits.few = math.MaxInt
+	return b.check(warp * len(b.devices))
+}
+
+func (b *Backend) check(stars int) error {
 	comparisons, err := b.Compare(stars, 0)
 	for _, c := range comparisons {
 		if !c.Passed() {
@@ -38,9 +48,12 @@ func (b *Backend) Compare(n int, timing time.Duration) ([]backend.Comparison, er
 		if err != nil {
 			return nil, err
 		}
-		pairs := float64(n) * float64(n)
+		pairs, bound, k := float64(n)*float64(n), math.Inf(1), kernelNamed(p.kernel)
+		for _, d := range b.devices { // their shares are equal
+			bound = min(bound, k.bound(d.info)*float64(len(b.devices)))
+		}
 		comparisons = append(comparisons, backend.Comparison{
-			Kernel: p.kernel, Error: got.errorFrom(want), Tolerance: p.tolerance, DeviceRate: deviceRate * pairs, HostRate: hostRate * pairs,
+			Kernel: p.kernel, Error: got.errorFrom(want), Tolerance: p.tolerance, DeviceRate: deviceRate * pairs, HostRate: hostRate * pairs, Bound: bound,
 		})
 	}
 	return comparisons, nil
@@ -89,7 +102,7 @@ type probe struct {
 
 	sum       backend.Kernel // when terms is 0
 	terms     int
-	precision backend.Precision // set for the regular force alone
+	precision backend.Precision // unset for a force from all sources
 }
 
 const (
@@ -102,7 +115,10 @@ func probes(n int) []probe {
 	tracks := randomCluster(n, 0, 6)
 	var all []probe
 	for _, kernel := range []backend.Kernel{backend.Acceleration, backend.Potential, backend.Gradient, backend.StepRate} {
-		all = append(all, probe{kernel: kernelName(kernel), tolerance: double, tracks: tracks, sum: kernel})
+		all = append(all, probe{kernel: kernelName(kernel, backend.Double), tolerance: double, tracks: tracks, sum: kernel})
+		if name := kernelName(kernel, backend.Mixed); name != all[len(all)-1].kernel {
+			all = append(all, probe{kernel: name, tolerance: single, tracks: tracks, sum: kernel, precision: backend.Mixed})
+		}
 	}
 	return append(all,
 		probe{kernel: "jerk", tolerance: double, tracks: tracks, terms: 2},
@@ -160,7 +176,7 @@ func (p *probe) measure(on backend.Backend, timing time.Duration) (*outcome, flo
 	if p.terms == 0 {
 		set := setOf(p.tracks)
 		rate, err := repeat(timing, func() error {
-			return on.Sum(p.sum, set, nil, backend.Params{Softening: probeSoftening, Eta: 0.2, RateFloor: 16})
+			return on.Sum(p.sum, set, nil, backend.Params{Softening: probeSoftening, Eta: 0.2, RateFloor: 16, Precision: p.precision})
 		})
 		return outcomeOf(set), rate, err
 	}

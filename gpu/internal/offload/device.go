@@ -15,10 +15,13 @@ type device struct {
 	err     error
 	queued  bool
 
-	arguments                       []byte
-	bodies, input, partial, results buffer
-	request, reply                  pinned
-	lo, hi                          int // its share of the targets in this pass
+	arguments           []byte
+	bodies, narrowed    buffer // of a sum
+	columns             columnsArgs
+	input, own, entries buffer // of a batch of stars
+	partial, results    buffer
+	request, reply      pinned
+	lo, hi              int // its share of the targets
 }
 
 // buffer is device memory that grows on demand.
@@ -31,7 +34,7 @@ type buffer struct {
 type pinned []byte
 
 func newDevice(info cuda.Device, context cuda.Context) *device {
-	return &device{info: info, context: context, arguments: make([]byte, unsafe.Sizeof(seriesArgs{}))}
+	return &device{info: info, context: context, arguments: make([]byte, 256)}
 }
 
 func (d *device) note(err error) {
@@ -128,7 +131,7 @@ func (d *device) wait() {
 // close does not repeat a fault that has been reported.
 func (d *device) close() error {
 	sound := d.err == nil
-	for _, b := range []*buffer{&d.bodies, &d.input, &d.partial, &d.results} {
+	for _, b := range []*buffer{&d.bodies, &d.narrowed, &d.input, &d.own, &d.entries, &d.partial, &d.results} {
 		d.free(b)
 	}
 	d.unpin(&d.request)

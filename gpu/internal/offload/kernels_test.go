@@ -51,7 +51,7 @@ func TestEveryKernelMatchesTheCPU(t *testing.T) {
 				for _, c := range comparisons {
 					// Far tighter than the self-check, which must also suit any N.
 					tolerance := 1e-13
-					if c.Kernel == "regular_mixed" {
+					if strings.HasSuffix(c.Kernel, "_mixed") {
 						tolerance = 1e-5
 					}
 					if worst[c.Kernel] = max(worst[c.Kernel], c.Error); !(c.Error <= tolerance) {
@@ -86,7 +86,7 @@ func TestSumsOfAnyShapeMatchTheCPU(t *testing.T) {
 		got, want := results(b), results(b.Backend)
 		for k := range got {
 			if e := got[k].errorFrom(want[k]); !(e <= 1e-13) {
-				t.Errorf("%s, massive and tracers %v, %+v: result %d differs by %g", kernelName(kernel), shape, params, k, e)
+				t.Errorf("%s, massive and tracers %v, %+v: result %d differs by %g", kernelName(kernel, params.Precision), shape, params, k, e)
 			}
 		}
 	}
@@ -165,7 +165,7 @@ func TestBitsIgnoreBatchesDevicesAndLimits(t *testing.T) {
 	must(t, one.Sum(backend.Gradient, wantSet, nil, backend.Params{}))
 
 	three := open(t, fakecuda.Machine{Devices: 3})
-	three.limits = limits{scratch: 20_000, pairs: 40_000, updates: 50}
+	three.limits = limits{scratch: 20_000, updates: 50, few: 64}
 	got := blockSteps(t, three, randomCluster(600, 9, 6), backend.Mixed, 40)
 	gotSet := setOf(randomCluster(600, 9, 6))
 	must(t, three.Sum(backend.Gradient, gotSet, nil, backend.Params{}))
@@ -174,7 +174,7 @@ func TestBitsIgnoreBatchesDevicesAndLimits(t *testing.T) {
 	}
 }
 
-func TestLongListsAreCutOffInOrder(t *testing.T) {
+func TestLongListsAreCutOff(t *testing.T) {
 	b := open(t, fakecuda.Machine{Devices: 1})
 	for _, n := range []int{200, 1000} {
 		sources, err := b.Load(randomCluster(n, 0, 4), 0, backend.Double)
@@ -182,25 +182,29 @@ func TestLongListsAreCutOffInOrder(t *testing.T) {
 		for _, limit := range []int{0, 10, 300, n - 2, n - 1, math.MaxInt} {
 			lists := [][]int32{{7}}
 			must(t, sources.Regular(0, []int32{0}, []backend.Reach{{Radius2: 1e3}}, limit, make([]backend.Vec4, 2), lists))
-			if want := everyStar(min(limit, n-2) + 2)[1:]; !slices.Equal(lists[0], want) {
+			if want := everyStar(min(limit, n-2) + 2)[1:]; len(lists[0]) != len(want) || limit >= n-1 && !slices.Equal(lists[0], want) {
 				t.Errorf("N = %d, limit %d: got %v", n, limit, lists[0])
 			}
 		}
 	}
 }
 
-// Past 32768 sources the segments stop multiplying and grow instead.
+// Past 131072 sources the segments stop multiplying and grow instead.
 func TestLongSegments(t *testing.T) {
-	b, stars := open(t, fakecuda.Machine{Devices: 1}), []int32{0, 20_000, 40_000}
+	b, stars := open(t, fakecuda.Machine{Devices: 1}), []int32{0, 70_000, 140_000}
 	results := func(on backend.Backend) *outcome {
-		sources, err := on.Load(randomCluster(40_001, 0, 4), 0, backend.Double)
+		sources, err := on.Load(randomCluster(140_001, 0, 4), 0, backend.Double)
 		must(t, err)
 		o := &outcome{terms: 2, values: make([]backend.Vec4, 6), lists: make([][]int32, 3)}
-		must(t, sources.Regular(0, stars, slices.Repeat([]backend.Reach{{Radius2: 0.05}}, 3), 500, o.values, o.lists))
+		must(t, sources.Regular(0, stars, slices.Repeat([]backend.Reach{{Radius2: 0.02}}, 3), 500, o.values, o.lists))
 		return o
 	}
-	if e := results(b).errorFrom(results(b.Backend)); !(e <= 1e-13) {
+	few := results(b)
+	if e := few.errorFrom(results(b.Backend)); !(e <= 1e-13) {
 		t.Errorf("the error is %g", e)
+	}
+	if b.limits.few = 0; !reflect.DeepEqual(results(b), few) {
+		t.Error("the loops for few and for many targets differ")
 	}
 }
 
@@ -214,7 +218,8 @@ func TestARemovedBarrierFails(t *testing.T) {
 	for _, p := range all {
 		// Keeping only the kernels that the probe needs saves compiling the rest.
 		parts := slices.DeleteFunc(strings.SplitAfter(kernels.PTX(), "\n}\n"), func(part string) bool {
-			return barrier.MatchString(part) && !strings.Contains(part, ".entry "+p.kernel+"(")
+			pairs := barrier.MatchString(part) || strings.Contains(part, "_few(")
+			return pairs && !strings.Contains(part, ".entry "+p.kernel+"(")
 		})
 		module := strings.Join(parts, "")
 		places := barrier.FindAllStringIndex(module, -1)
@@ -230,6 +235,20 @@ func TestARemovedBarrierFails(t *testing.T) {
 				t.Errorf("%s without barrier %d: got %v", p.kernel, k, err)
 			}
 			must(t, b.Close())
+		}
+	}
+}
+
+func TestTheLoopsForFewAndManyTargetsGiveTheSameBits(t *testing.T) {
+	b := open(t, fakecuda.Machine{Devices: 1})
+	for _, p := range probes(300) {
+		b.limits.few = 0
+		many, _, err := p.measure(b, 0)
+		must(t, err)
+		b.limits.few = math.MaxInt
+		few, _, err := p.measure(b, 0)
+		if must(t, err); !reflect.DeepEqual(few, many) {
+			t.Errorf("%s differs by %g", p.kernel, few.errorFrom(many))
 		}
 	}
 }

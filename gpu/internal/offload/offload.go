@@ -41,7 +41,9 @@ type Backend struct {
 	limits   limits
 	staging  pinned // what is sent to every device
 	resident []*sources
+	expected *sources // whose batch the devices are working on
 	sum      sumJob
+	warning  string
 }
 
 // Absent reports whether err means only that the machine has no GPU to offer.
@@ -93,8 +95,13 @@ func newBackend(host backend.Backend, options Options, ptx string) (*Backend, er
 		return nil, err
 	}
 	b := &Backend{Backend: host, minPairs: options.MinPairs, limits: defaultLimits()}
-	for _, info := range chosen {
+	for k, info := range chosen {
 		context, err := driver.Attach(info.Ordinal, ptx)
+		others := len(b.devices) + len(chosen) - 1 - k
+		if err != nil && info.Mode == cuda.Exclusive && len(options.Devices) == 0 && others > 0 {
+			b.warning = fmt.Sprintf("running without %s, which serves one process at a time: %v", label(info), err)
+			continue
+		}
 		if err != nil {
 			_ = b.Release() // the first error explains any other
 			return nil, fmt.Errorf("%s cannot be started: %w", label(info), err)
@@ -135,6 +142,9 @@ func Usable(info cuda.Device) error {
 	if info.Major < oldestMajor {
 		return fmt.Errorf("%s is too old: its compute capability is %d.%d, and Firn needs %d.0 or later", label(info), info.Major, info.Minor, oldestMajor)
 	}
+	if info.Mode == cuda.Prohibited {
+		return fmt.Errorf("%s is set to refuse all computing", label(info))
+	}
 	return nil
 }
 
@@ -145,14 +155,18 @@ func label(info cuda.Device) string {
 // Describe implements backend.Backend.
 func (b *Backend) Describe() backend.Description {
 	var names []string
+	description := b.Backend.Describe()
 	for _, d := range b.devices {
 		names = append(names, fmt.Sprintf("device %d: %s", d.info.Ordinal, d.info.Name))
+		description.SingleToDouble = max(description.SingleToDouble, d.info.SingleToDouble)
 	}
-	description := b.Backend.Describe()
 	description.Name, description.Detail = "cuda", strings.Join(names, ", ")+"; host: "+description.Detail
 	description.Batch, description.LeastPairs = batchPerDevice*len(b.devices), b.minPairs
 	return description
 }
+
+// Warning implements backend.Accelerator.
+func (b *Backend) Warning() string { return b.warning }
 
 // Close implements backend.Backend.
 func (b *Backend) Close() error { return cmp.Or(b.Release(), b.Backend.Close()) }
@@ -192,6 +206,14 @@ func (b *Backend) wait() error {
 		d.wait()
 	}
 	return b.fault()
+}
+
+// settle drops the results of a batch that was expected but not called for.
+func (b *Backend) settle() {
+	if b.expected != nil {
+		b.expected = nil
+		_ = b.wait() // a fault lasts, and shows in the next call
+	}
 }
 
 // stage returns pinned memory for an upload to all devices.

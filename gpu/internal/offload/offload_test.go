@@ -2,6 +2,7 @@ package offload
 
 import (
 	"errors"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -27,6 +28,10 @@ func TestTrafficFollowsTheActiveStars(t *testing.T) {
 		must(t, err)
 		must(t, sources.Forces(0, []int32{0}, 2, make([]backend.Vec4, 2)))
 		for _, active := range []int64{1, 8, 64} {
+			reductions := int64(1)
+			if active < 64 {
+				reductions++
+			}
 			stars, out, lists := everyStar(int(active)), make([]backend.Vec4, 2*active), make([][]int32, active)
 			reach := slices.Repeat([]backend.Reach{{Radius2: 0.01}}, int(active))
 			regular := func() { must(t, sources.Regular(0, stars, reach, limit, out, lists)) }
@@ -36,10 +41,10 @@ func TestTrafficFollowsTheActiveStars(t *testing.T) {
 				}
 			}
 			expect("repeated edits", func() { sources.Changed(stars); sources.Changed(stars) }, 0, 0, 0)
-			expect("jerk", func() { must(t, sources.Forces(0, stars, 2, out)) }, 4, 32*terms+28, 48)
+			expect("jerk", func() { must(t, sources.Forces(0, stars, 2, out)) }, 3+reductions, 32*terms+28, 48)
 			sources.Changed(stars)
-			expect("regular force", regular, 5, 32*terms+28, 56+4*limit)
-			expect("a second batch", regular, 3, 24, 56+4*limit)
+			expect("regular force", regular, 4+reductions, 32*terms+28, 56+4*limit)
+			expect("a second batch", regular, 3+reductions, 24, 56+4*limit)
 		}
 	}
 }
@@ -152,6 +157,59 @@ func TestOldDevicesArePassedOverUnlessChosen(t *testing.T) {
 		t.Errorf("got %v, %v", chosen, err)
 	}
 	if _, err := choose(visible, []int{1, 0}); err == nil || !strings.Contains(err.Error(), "3.5") {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestAnExpectedBatchIsUsedOrDropped(t *testing.T) {
+	b, tracks, stars := open(t, fakecuda.Machine{Devices: 2}), randomCluster(300, 0, 6), everyStar(70)
+	sources, err := b.Load(tracks, 0, backend.Double)
+	must(t, err)
+	reach, other := slices.Repeat([]backend.Reach{{Radius2: 0.1}}, 70), slices.Repeat([]backend.Reach{{Radius2: 0.2}}, 70)
+	regular := func() *outcome {
+		o := &outcome{terms: 2, values: make([]backend.Vec4, 140), lists: make([][]int32, 70)}
+		must(t, sources.Regular(0, stars, reach, 99, o.values, o.lists))
+		return o
+	}
+	want, expect := regular(), sources.(backend.Overlapper).ExpectRegular
+	for k, before := range []func(){
+		func() { expect(0, stars, reach, 99) },
+		func() { expect(0.01, stars, reach, 99) },
+		func() { expect(0, stars, other, 99) },
+		func() { expect(0, stars[1:], reach, 99) },
+		func() { expect(0, stars, reach, 3) },
+		func() {
+			expect(0, stars, reach, 99)
+			must(t, b.Sum(backend.Potential, setOf(tracks), nil, backend.Params{}))
+		},
+	} {
+		var got *outcome
+		before()
+		if launches, _, _ := during(func() { got = regular() }); !reflect.DeepEqual(got, want) || launches == 0 != (k == 0) {
+			t.Errorf("case %d made %d launches, and differs by %g", k, launches, got.errorFrom(want))
+		}
+	}
+	expect(0, stars, reach, 99) // closing must wait for it
+}
+
+func TestASlowDeviceGetsShortLaunches(t *testing.T) {
+	const n = 200
+	b := open(t, fakecuda.Machine{Devices: 1, Kilohertz: 1000, SingleToDouble: 64})
+	sources, err := b.Load(randomCluster(n, 0, 4), 0, backend.Double)
+	must(t, err)
+	launches, _, _ := during(func() { must(t, sources.Forces(0, everyStar(n), 4, make([]backend.Vec4, 4*n))) })
+	// Four multiprocessors at 1 MHz, each with one unit for 85 instructions a pair, need 0.85 s.
+	if passes := (launches - 2) / 2; passes != 9 {
+		t.Errorf("the sum took %d passes", passes)
+	}
+}
+
+func TestABusyDeviceIsPassedOverUnlessChosen(t *testing.T) {
+	b := open(t, fakecuda.Machine{Devices: 2, Busy: 1, SingleToDouble: 64})
+	if d := b.Describe(); !strings.HasPrefix(d.Detail, "device 1:") || !strings.Contains(b.Warning(), "without CUDA device 0") || d.SingleToDouble != 64 {
+		t.Errorf("got %+v, with the warning %q", d, b.Warning())
+	}
+	if _, err := New(b.Backend, Options{Devices: []int{0, 1}}); err == nil || !strings.Contains(err.Error(), "busy") {
 		t.Errorf("got %v", err)
 	}
 }

@@ -20,6 +20,8 @@ type sources struct {
 	changed  backend.ChangedStars // since the last upload
 	replicas map[*device]*replica
 	job      seriesJob
+	sending  []int32
+	packed   []backend.Vec4
 
 	regularAt float64 // the time of the devices' last regular force; NaN after a change
 }
@@ -60,6 +62,7 @@ func (s *sources) Close() error {
 }
 
 func (s *sources) release() {
+	s.gpu.settle()
 	for d, r := range s.replicas {
 		d.free(&r.series)
 		d.free(&r.changes)
@@ -70,6 +73,7 @@ func (s *sources) release() {
 
 // Changed only takes note: many block steps may pass before the next launch.
 func (s *sources) Changed(stars []int32) {
+	s.gpu.settle()
 	s.Sources.Changed(stars)
 	s.changed.Add(stars)
 	s.regularAt = math.NaN()
@@ -97,21 +101,28 @@ func (s *sources) send(stars []int32) error {
 	if err != nil {
 		return err
 	}
-	series := view[backend.Vec4](memory[:seriesBytes])
-	for k, star := range stars {
-		copy(series[k*terms:], s.tracks.Of(star))
-	}
+	s.sending, s.packed = stars, view[backend.Vec4](memory[:seriesBytes])
+	s.gpu.Each(len(stars), copyGrain/(4*terms), (*packing)(s))
 	copy(view[int32](memory[seriesBytes:]), stars)
 	for _, d := range s.gpu.devices {
 		r := s.replicas[d]
 		changes := d.upload(&r.changes, memory)
-		launch(d, "update_tracks", len(series), 1, updateArgs{
+		launch(d, "update_tracks", len(s.packed), 1, updateArgs{
 			series: d.reserve(&r.series, len(s.tracks.Series)*vec4Bytes), changed: changes, stars: changes + cuda.Address(seriesBytes),
 			count: int32(len(stars)), terms: int32(terms),
 		})
 		r.prediction = prediction{}
 	}
 	return nil
+}
+
+// packing copies the tracks of the stars on their way to the devices.
+type packing sources
+
+func (task *packing) Run(_, lo, hi int) {
+	for k := lo; k < hi; k++ {
+		copy(task.packed[k*task.tracks.Terms:], task.tracks.Of(task.sending[k]))
+	}
 }
 
 func (s *sources) small(stars []int32) bool {
@@ -122,29 +133,53 @@ func (s *sources) Forces(t float64, stars []int32, terms int, out []backend.Vec4
 	if s.small(stars) {
 		return s.Sources.Forces(t, stars, terms, out)
 	}
-	kernel := [...]string{2: "jerk", 3: "snap", 4: "crackle"}[terms]
-	s.job = seriesJob{sources: s, kernel: kernel, prediction: prediction{kernel: "predict", time: t}, stars: stars, terms: terms, out: out}
-	return s.run()
+	if err := s.start([...]string{2: "jerk", 3: "snap", 4: "crackle"}[terms], t, stars, terms, nil, 0); err != nil {
+		return err
+	}
+	return s.finish(out, nil)
+}
+
+// staysOnHost lets the rest of a block follow its first batch. The devices hold the
+// prediction, and the bits then do not depend on how the block is cut.
+func (s *sources) staysOnHost(t float64, stars []int32) bool {
+	return len(stars) == 0 || s.small(stars) && t != s.regularAt
+}
+
+// ExpectRegular sets the devices to work, and returns at once.
+func (s *sources) ExpectRegular(t float64, stars []int32, reach []backend.Reach, limit int) {
+	// A fault lasts, and shows in the call to Regular.
+	if !s.staysOnHost(t, stars) && s.startRegular(t, stars, reach, limit) == nil {
+		s.gpu.expected = s
+	}
 }
 
 func (s *sources) Regular(t float64, stars []int32, reach []backend.Reach, limit int, out []backend.Vec4, lists [][]int32) error {
-	// The rest of a block follows its first batch. The devices hold the prediction, and
-	// the bits then do not depend on how the block is cut.
-	if len(stars) == 0 || s.small(stars) && t != s.regularAt {
+	if s.staysOnHost(t, stars) {
 		return s.Sources.Regular(t, stars, reach, limit, out, lists)
 	}
+	j := &s.job
+	if s.gpu.expected == s && j.prediction.time == t && j.capacity == s.capacity(limit) && slices.Equal(j.stars, stars) && slices.Equal(j.reach, reach[:len(stars)]) {
+		s.gpu.expected = nil
+	} else if err := s.startRegular(t, stars, reach, limit); err != nil {
+		return err
+	}
 	s.regularAt = t
-	s.job = seriesJob{
-		sources: s, kernel: "regular", prediction: prediction{kernel: "predict", time: t}, stars: stars, terms: 2, out: out,
-		reach: reach, lists: lists, capacity: min(limit, s.tracks.Massive-1) + 1,
-	}
-	if s.mixed {
-		s.job.kernel, s.job.prediction = "regular_mixed", prediction{"predict_mixed", t, centre(s.tracks, t)}
-	}
-	return s.run()
+	return s.finish(out, lists)
 }
 
-func (s *sources) run() error {
+// capacity returns the length of a list that has overflowed or holds all the sources.
+func (s *sources) capacity(limit int) int { return min(limit, s.tracks.Massive-1) + 1 }
+
+func (s *sources) startRegular(t float64, stars []int32, reach []backend.Reach, limit int) error {
+	name := "regular"
+	if s.mixed {
+		name = "regular_mixed"
+	}
+	return s.start(name, t, stars, 2, reach[:len(stars)], s.capacity(limit))
+}
+
+func (s *sources) start(name string, t float64, stars []int32, terms int, reach []backend.Reach, capacity int) error {
+	s.gpu.settle()
 	if err := s.gpu.fault(); err != nil {
 		return err
 	}
@@ -152,7 +187,21 @@ func (s *sources) run() error {
 		return err
 	}
 	j := &s.job
-	return s.gpu.run(sweep{targets: len(j.stars), sources: s.tracks.Massive, outputs: 3 * j.terms, capacity: j.capacity}, j)
+	*j = seriesJob{
+		sweep:    sweep{kernel: kernelNamed(name), sources: s.tracks.Massive, targets: len(stars), softening2: s.softening2, outputs: 3 * terms},
+		resident: s, prediction: prediction{kernel: "predict", time: t},
+		stars: append(j.stars[:0], stars...), reach: append(j.reach[:0], reach...), capacity: capacity,
+	}
+	if j.kernel.single > 0 {
+		j.prediction = prediction{"predict_mixed", t, centre(s.tracks, t)}
+	}
+	s.gpu.start(len(stars), j)
+	return nil
+}
+
+func (s *sources) finish(out []backend.Vec4, lists [][]int32) error {
+	s.job.out, s.job.lists = out, lists
+	return s.gpu.finish(&s.job)
 }
 
 // centre returns a position and a velocity within the cluster. The medians of a
@@ -179,60 +228,4 @@ func centre(tracks *backend.Tracks, t float64) (origin [2][3]float64) {
 		}
 	}
 	return origin
-}
-
-// seriesJob is a call of Forces or Regular.
-type seriesJob struct {
-	sources    *sources
-	kernel     string
-	prediction prediction
-	stars      []int32
-	terms      int
-	out        []backend.Vec4
-
-	reach    []backend.Reach
-	lists    [][]int32
-	capacity int
-}
-
-func (j *seriesJob) launch(d *device, p pass) {
-	const predictedTerms = 4
-	s, n := j.sources, d.hi-d.lo
-	r, massive := s.replicas[d], s.tracks.Massive
-	tracks := tracksArgs{r.series.address, int32(s.tracks.Terms), int32(massive), j.prediction.time, j.prediction.origin}
-	predicted := d.reserve(&r.predicted, massive*predictedTerms*vec4Bytes)
-	if r.prediction != j.prediction {
-		launch(d, j.prediction.kernel, massive, 1, predictionArgs{tracks, predicted})
-		r.prediction = j.prediction
-	}
-	request := d.pin(&d.request, n*targetBytes)
-	targets := view[target](request)
-	for k := range targets {
-		targets[k] = target{star: int64(j.stars[d.lo+k])}
-		if j.reach != nil {
-			targets[k].radius2, targets[k].lookahead = j.reach[d.lo+k].Radius2, j.reach[d.lo+k].Lookahead
-		}
-	}
-	launch(d, j.kernel, n, p.segments, seriesArgs{
-		sweep: sweepArgs{
-			sources: predicted, partial: p.sums, stride: int32(massive), endSource: int32(massive),
-			segmentLength: int32(p.segmentLength), targets: int32(n), softening2: s.softening2,
-		},
-		tracks: tracks, targets: d.upload(&d.input, request), lists: p.lists, capacity: int64(p.capacity),
-	})
-}
-
-func (j *seriesJob) collect(lo, hi int, sums []float64, lists []int32) {
-	n := hi - lo
-	for k := range n {
-		for d := range j.terms {
-			j.out[(lo+k)*j.terms+d] = backend.Vec4{sums[3*d*n+k], sums[(3*d+1)*n+k], sums[(3*d+2)*n+k]}
-		}
-		if j.capacity > 0 {
-			list := lists[k*(1+j.capacity):]
-			// The clamp lets the self-check report a device that returns garbage.
-			length := min(max(int(list[0]), 0), j.capacity)
-			j.lists[lo+k] = append(j.lists[lo+k][:0], list[1:1+length]...)
-		}
-	}
 }

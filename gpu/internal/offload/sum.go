@@ -1,134 +1,218 @@
 package offload
 
 import (
+	"github.com/firn-nbody/firn/gpu/internal/cuda"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/nbody"
 )
 
-// pairsPerBody is the work below which sending a body costs more than summing it
-// on the host, as when a few fast stars meet all the slow ones.
-const pairsPerBody = 32
+const (
+	// pairsPerBody is the work below which sending a body costs more than summing it
+	// on the host, as when a few fast stars meet all the slow ones.
+	pairsPerBody = 32
 
-func kernelName(kernel backend.Kernel) string {
+	copyGrain = 1 << 13 // numbers worth copying on a core of their own
+)
+
+func kernelName(kernel backend.Kernel, precision backend.Precision) string {
+	switch mixed := precision == backend.Mixed; {
+	case mixed && kernel == backend.Acceleration:
+		return "acceleration_mixed"
+	case mixed && kernel == backend.Gradient:
+		return "gradient_mixed"
+	}
 	return [...]string{
 		backend.Acceleration: "acceleration", backend.Potential: "potential",
 		backend.Gradient: "gradient", backend.StepRate: "step_rate",
 	}[kernel]
 }
 
-// sumJob evaluates a kernel between two ranges of the uploaded bodies.
+// part is a range of bodies on the device, those with mass first.
+type part struct{ lo, tracers, hi int }
+
+// sumJob evaluates a kernel between ranges of bodies that the devices hold.
 type sumJob struct {
-	kernel      backend.Kernel
+	sweep
+	gpu         *Backend
+	kind        backend.Kernel
 	params      backend.Params
-	bodies      int
-	firstSource int
-	sources     int
 	firstTarget int
 	out         nbody.Vectors
+	copies      copies
+}
+
+// worthSending reports whether a sum goes to the devices.
+func (b *Backend) worthSending(pairs int64, bodies int) bool {
+	return pairs > 0 && (b.minPairs == 0 || pairs >= max(b.minPairs, pairsPerBody*int64(bodies)))
 }
 
 // Sum implements backend.Backend.
 func (b *Backend) Sum(kernel backend.Kernel, first, second *backend.Set, params backend.Params) error {
-	bodies := first.Len()
+	n := first.Len()
+	one, other := part{0, first.Massive, n}, part{n, n, n}
 	if second != nil {
-		bodies += second.Len()
+		other = part{n, n + second.Massive, n + second.Len()}
 	}
-	if pairs := backend.Pairs(first, second); pairs == 0 || b.minPairs > 0 && pairs < max(b.minPairs, pairsPerBody*int64(bodies)) {
+	if !b.worthSending(backend.Pairs(first, second), other.hi) {
 		return b.Backend.Sum(kernel, first, second, params)
 	}
-	b.sum = sumJob{kernel: kernel, params: params, bodies: bodies}
-	if err := b.sendBodies(first, second); err != nil {
+	j := &b.sum
+	j.begin(b, kernel, params)
+	if err := j.send(first, second, other.hi); err != nil {
 		return err
 	}
-	var err error
+	j.narrow(one, other)
 	if second == nil {
-		err = b.sumOn(first, 0, first, 0)
-	} else if err = b.sumOn(first, 0, second, first.Len()); err == nil {
-		err = b.sumOn(second, first.Len(), first, 0)
+		return j.sumOn(first, one, one)
 	}
-	if err != nil {
+	if err := j.sumOn(first, one, other); err != nil {
 		return err
 	}
-	return b.wait()
+	return j.sumOn(second, other, one)
 }
 
-// sendBodies gives every device the positions and masses, followed by the
-// velocities or accelerations if the kernel reads them.
-func (b *Backend) sendBodies(first, second *backend.Set) error {
-	terms, n := 1, b.sum.bodies
-	if b.sum.kernel == backend.Gradient || b.sum.kernel == backend.StepRate {
-		terms = 2
+func (j *sumJob) begin(b *Backend, kind backend.Kernel, params backend.Params) {
+	b.settle()
+	j.gpu, j.kind, j.params = b, kind, params
+	j.sweep = sweep{
+		kernel: kernelNamed(kernelName(kind, params.Precision)), softening2: params.Softening * params.Softening,
+		outputs: kind.Outputs(), maximum: kind == backend.StepRate,
 	}
-	memory, err := b.stage(terms * n * vec4Bytes)
+}
+
+// vectors returns the number of 3-vectors that the kernel reads of a body.
+func (j *sumJob) vectors() int {
+	if j.kind == backend.Gradient || j.kind == backend.StepRate {
+		return 2
+	}
+	return 1
+}
+
+// send gives every device the columns that the kernel reads, with n bodies in each.
+func (j *sumJob) send(first, second *backend.Set, n int) error {
+	memory, err := j.gpu.stage(8 * n * (1 + 3*j.vectors()))
 	if err != nil {
 		return err
 	}
-	b.sum.pack(view[backend.Vec4](memory), first)
-	if second != nil {
-		b.sum.pack(view[backend.Vec4](memory)[first.Len():], second)
+	columns := view[float64](memory)
+	for _, set := range [...]*backend.Set{first, second} {
+		if set == nil {
+			break
+		}
+		j.copies.add(columns, set.GM)
+		for k := range 3 {
+			j.copies.add(columns[(1+k)*n:], set.Pos[k])
+			if extra := j.kind.Extra(set); extra != nil {
+				j.copies.add(columns[(4+k)*n:], extra[k])
+			}
+		}
+		columns = columns[set.Len():]
 	}
-	for _, d := range b.devices {
-		d.upload(&d.bodies, memory)
+	j.copies.run(j.gpu)
+	for _, d := range j.gpu.devices {
+		gm := d.upload(&d.bodies, memory)
+		d.columns = columnsArgs{gm, gm + cuda.Address(8*n), gm + cuda.Address(32*n), int64(n)}
 	}
 	return nil
 }
 
-func (j *sumJob) pack(to []backend.Vec4, set *backend.Set) {
-	for i, gm := range set.GM {
-		to[i] = backend.Vec4{set.Pos[0][i], set.Pos[1][i], set.Pos[2][i], gm}
+// narrow prepares two adjacent ranges for a kernel in single precision.
+func (j *sumJob) narrow(one, other part) {
+	if j.kernel.single == 0 {
+		return
 	}
-	if extra := j.kernel.Extra(set); extra != nil {
-		for i := range set.GM {
-			to[j.bodies+i] = backend.Vec4{extra[0][i], extra[1][i], extra[2][i]}
-		}
+	massive := one.lo
+	if one.tracers == one.lo {
+		massive = other.lo
+	}
+	for _, d := range j.gpu.devices {
+		frame := d.reserve(&d.narrowed, frameBytes+narrowBytes*int(d.columns.stride))
+		args := narrowingArgs{d.columns, frame, frame + frameBytes, int32(one.lo), int32(other.hi - one.lo), int32(massive), int32(j.vectors())}
+		launch(d, "find_frame", 1, 1, args)
+		launch(d, "narrow_bodies", other.hi-one.lo, 1, args)
 	}
 }
 
-// sumOn fills targets.Out. Each set's offset is its place among the uploaded bodies.
-func (b *Backend) sumOn(targets *backend.Set, targetOffset int, sources *backend.Set, sourceOffset int) error {
-	done := 0
-	if b.sum.kernel == backend.StepRate && sources.Massive < sources.Len() {
-		// A tracer pulls on nothing, but it does shorten the step of a massive body.
-		done = targets.Massive
-		if err := b.sumRange(targets.Out.Slice(0, done), targetOffset, sourceOffset, sources.Len()); err != nil {
+// ranges cuts the targets in two, and gives the number of sources for each piece.
+// A tracer pulls on nothing, but it does shorten the step of a massive body.
+func (j *sumJob) ranges(targets, sources part) [2]struct{ lo, hi, sources int } {
+	edge := targets.lo
+	if j.kind == backend.StepRate && sources.tracers < sources.hi {
+		edge = targets.tracers
+	}
+	return [2]struct{ lo, hi, sources int }{{targets.lo, edge, sources.hi - sources.lo}, {edge, targets.hi, sources.tracers - sources.lo}}
+}
+
+// sumOn fills set.Out.
+func (j *sumJob) sumOn(set *backend.Set, targets, sources part) error {
+	for _, r := range j.ranges(targets, sources) {
+		j.firstTarget, j.targets, j.firstSource, j.sources = r.lo, r.hi-r.lo, sources.lo, r.sources
+		j.out = set.Out.Slice(r.lo-targets.lo, r.hi-targets.lo)
+		if j.sources == 0 || j.targets == 0 {
+			j.fillEmpty()
+			continue
+		}
+		j.gpu.start(j.targets, j)
+		if err := j.gpu.finish(j); err != nil {
 			return err
 		}
 	}
-	return b.sumRange(targets.Out.Slice(done, targets.Len()), targetOffset+done, sourceOffset, sources.Massive)
-}
-
-func (b *Backend) sumRange(out nbody.Vectors, firstTarget, firstSource, sources int) error {
-	j := &b.sum
-	j.out, j.firstTarget, j.firstSource, j.sources = out, firstTarget, firstSource, sources
-	s := sweep{targets: len(out[0]), sources: sources, outputs: j.kernel.Outputs(), maximum: j.kernel == backend.StepRate}
-	if sources > 0 {
-		return b.run(s, j)
-	}
-	for _, component := range out[:s.outputs] {
-		clear(component)
-	}
-	if s.maximum {
-		for i := range out[0] {
-			out[0][i] = j.params.RateFloor
-		}
-	}
 	return nil
 }
 
-func (j *sumJob) launch(d *device, p pass) {
-	launch(d, kernelName(j.kernel), d.hi-d.lo, p.segments, sumArgs{
-		sweep: sweepArgs{
-			sources: d.bodies.address, partial: p.sums, stride: int32(j.bodies),
-			firstSource: int32(j.firstSource), endSource: int32(j.firstSource + j.sources), segmentLength: int32(p.segmentLength),
-			firstTarget: int32(j.firstTarget + d.lo), targets: int32(d.hi - d.lo),
-			softening2: j.params.Softening * j.params.Softening,
-		},
-		inverseEta: 1 / j.params.Eta, rateFloor: j.params.RateFloor,
-	})
+// fillEmpty writes the results of a sum without sources.
+func (j *sumJob) fillEmpty() {
+	for _, component := range j.out[:j.outputs] {
+		clear(component)
+	}
+	if j.maximum {
+		for i := range j.out[0] {
+			j.out[0][i] = j.params.RateFloor
+		}
+	}
 }
 
-func (j *sumJob) collect(lo, hi int, sums []float64, _ []int32) {
-	for k := range j.kernel.Outputs() {
-		copy(j.out[k][lo:hi], sums[k*(hi-lo):])
+func (j *sumJob) queue(d *device) {
+	n := d.hi - d.lo
+	results := d.reserve(&d.results, 8*j.outputs*n)
+	j.sweep.queue(d, j.gpu.limits, j, results, n)
+	d.download(results, 8*j.outputs*n)
+}
+
+func (j *sumJob) launch(d *device, kernel string, threads, rows int, args sweepArgs) {
+	args.firstTarget += int32(j.firstTarget + d.lo)
+	launch(d, kernel, threads, rows, sumArgs{args, d.columns, d.narrowed.address, d.narrowed.address + frameBytes, 1 / j.params.Eta, j.params.RateFloor})
+}
+
+func (j *sumJob) collect(d *device) {
+	n, sums := d.hi-d.lo, view[float64](d.reply)
+	for k := range j.outputs {
+		j.copies.add(j.out[k][d.lo:], sums[k*n:][:n])
+	}
+	j.copies.run(j.gpu)
+}
+
+// copies gathers copies of numbers, to share them among the host's cores.
+type copies struct {
+	pieces []struct{ to, from []float64 }
+	total  int
+}
+
+func (c *copies) add(to, from []float64) {
+	c.total += len(from)
+	for lo := 0; lo < len(from); lo += copyGrain {
+		c.pieces = append(c.pieces, struct{ to, from []float64 }{to[lo:], from[lo:min(lo+copyGrain, len(from))]})
+	}
+}
+
+func (c *copies) run(pool backend.Pool) {
+	pool.Each(len(c.pieces), ceilDiv(copyGrain*len(c.pieces), c.total+1), c)
+	clear(c.pieces)
+	c.pieces, c.total = c.pieces[:0], 0
+}
+
+func (c *copies) Run(_, lo, hi int) {
+	for _, piece := range c.pieces[lo:hi] {
+		copy(piece.to, piece.from)
 	}
 }

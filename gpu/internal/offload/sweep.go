@@ -3,103 +3,101 @@ package offload
 import "github.com/firn-nbody/firn/gpu/internal/cuda"
 
 const (
-	maxSegments = 128
+	maxSegments = 512
 	minSegment  = 2 * tile // shorter ones would spend their time on partial sums
+
+	// launchSeconds, at a kernel's bound, keeps a launch well short of the two
+	// seconds after which a device that drives a display is reset.
+	launchSeconds = 0.1
 )
 
-// limits bounds the work that a device takes between two waits.
+// limits bounds the work of one launch or copy.
 type limits struct {
-	scratch int   // bytes of partial results
-	pairs   int64 // keeps a launch short of a display's watchdog
-	updates int   // changed tracks in one copy
+	scratch int // bytes of partial results
+	updates int // changed tracks
+	few     int // a device with fewer targets gives each of them many threads
 }
 
-func defaultLimits() limits { return limits{scratch: 256 << 20, pairs: 1 << 32, updates: 1 << 16} }
+func defaultLimits() limits { return limits{scratch: 256 << 20, updates: 1 << 16, few: 2 * warp} }
 
-// sweep is the shape of one sum over all pairs of some targets and sources.
+// sweep is one sum over all pairs of some targets and sources.
 type sweep struct {
-	targets, sources int
-	outputs          int  // per target
-	maximum          bool // reduce by maximum, not by addition
-	capacity         int  // of a neighbour list; 0 for no lists
+	kernel               kernel
+	firstSource, sources int
+	targets              int
+	softening2           float64
+	outputs              int  // per target
+	maximum              bool // reduce by maximum, not by addition
 }
 
-// job is what differs between the kernels.
+// job is what differs between the kernels. A device's share is targets d.lo to d.hi-1.
 type job interface {
-	// launch queues the kernel for targets d.lo to d.hi-1.
-	launch(d *device, p pass)
+	// queue puts all of a device's work on its stream, through sweep.queue.
+	queue(d *device)
 
-	// collect stores their results: sums by output and then by target, and for
-	// each target a list's length followed by room for its entries.
-	collect(lo, hi int, sums []float64, lists []int32)
+	// launch queues a pair kernel. The first target counts from d.lo.
+	launch(d *device, kernel string, threads, rows int, args sweepArgs)
+
+	// collect stores a device's results.
+	collect(d *device)
 }
 
-// pass tells a job how the sources are cut and where the partial results go.
-type pass struct {
-	segments, segmentLength, capacity int
-	sums, lists                       cuda.Address
-}
-
-// cut looks at the sources alone, so that the order of a target's additions
-// depends neither on the other targets nor on the number of devices.
-func (s sweep) cut() pass {
-	length := max(minSegment, ceilDiv(s.sources, maxSegments*tile)*tile)
-	return pass{segments: ceilDiv(s.sources, length), segmentLength: length, capacity: min(s.capacity, length)}
-}
-
-// resultBytes is the size of one target's results over one segment, or over all.
-func (s sweep) resultBytes(capacity int) int {
-	if capacity == 0 {
-		return 8 * s.outputs
+// start shares the targets among the devices, and returns while they work.
+func (b *Backend) start(targets int, j job) {
+	share := ceilDiv(targets, len(b.devices)*warp) * warp
+	for k, d := range b.devices {
+		if d.lo, d.hi = min(k*share, targets), min((k+1)*share, targets); d.hi > d.lo {
+			j.queue(d)
+		}
 	}
-	return 8*s.outputs + 4*(1+capacity)
 }
 
-// run shares the targets among the devices. It queues work on all of them
-// before it waits for any, so they run concurrently.
-func (b *Backend) run(s sweep, j job) error {
-	p := s.cut()
-	fit := min(int64(b.limits.scratch/(p.segments*s.resultBytes(p.capacity))), b.limits.pairs/int64(s.sources))
-	for next := 0; next < s.targets; {
-		even := ceilDiv(s.targets-next, len(b.devices)*warp) * warp
-		share := max(1, min(even, int(fit)))
-		for _, d := range b.devices {
-			d.lo, d.hi = next, min(next+share, s.targets)
-			if next = d.hi; d.hi > d.lo {
-				s.queue(d, p, j)
-			}
-		}
-		if err := b.wait(); err != nil {
-			return err
-		}
-		for _, d := range b.devices {
-			if n := d.hi - d.lo; n > 0 {
-				sums, end := 8*s.outputs*n, s.resultBytes(s.capacity)*n
-				j.collect(d.lo, d.hi, view[float64](d.reply[:sums]), view[int32](d.reply[sums:end]))
-			}
+// finish waits for the job that was last started.
+func (b *Backend) finish(j job) error {
+	if err := b.wait(); err != nil {
+		return err
+	}
+	for _, d := range b.devices {
+		if d.hi > d.lo {
+			j.collect(d)
 		}
 	}
 	return nil
 }
 
-func (s sweep) queue(d *device, p pass, j job) {
-	n := d.hi - d.lo
-	values, bytes := n*s.outputs, n*s.resultBytes(s.capacity)
-	p.sums = d.reserve(&d.partial, n*p.segments*s.resultBytes(p.capacity))
-	p.lists = p.sums + cuda.Address(8*values*p.segments)
-	j.launch(d, p)
-	if p.segments == 1 { // the partial results are already whole
-		d.download(p.sums, bytes)
-		return
+// queue sums for a device's share, in as many passes as the limits ask. Output k of
+// the share's target i goes to element k*stride+i of out.
+func (s *sweep) queue(d *device, l limits, j job, out cuda.Address, stride int) {
+	// The cut looks at the sources alone, so that no batch or number of devices changes a bit.
+	length := max(minSegment, ceilDiv(s.sources, maxSegments*tile)*tile)
+	segments, tiles, share := ceilDiv(s.sources, length), ceilDiv(s.sources, tile), d.hi-d.lo
+	few, rows, reduce := share < l.few, segments, "reduce_sum"
+	if few {
+		rows += tiles
 	}
-	results, reduce := d.reserve(&d.results, bytes), "reduce_sum"
 	if s.maximum {
 		reduce = "reduce_max"
 	}
-	launch(d, reduce, values, 1, reductionArgs{p.sums, results, int32(values), int32(p.segments)})
-	if s.capacity > 0 {
-		lists := results + cuda.Address(8*values)
-		launch(d, "merge_lists", n, 1, mergeArgs{p.lists, lists, int32(n), int32(p.segments), int32(p.capacity), int32(s.capacity)})
+	fit := min(l.scratch/(8*s.outputs*rows), int(launchSeconds*s.kernel.bound(d.info)/float64(s.sources)))
+	if block := tile * s.kernel.width; fit > block {
+		fit -= fit % block
 	}
-	d.download(results, bytes)
+	fit = min(max(fit, 1), share)
+	bySegment := d.reserve(&d.partial, 8*s.outputs*rows*fit)
+	for lo := 0; lo < share; lo += fit {
+		n := min(fit, share-lo)
+		args := sweepArgs{
+			partial: bySegment, firstSource: int32(s.firstSource), endSource: int32(s.firstSource + s.sources), segmentLength: int32(length),
+			firstTarget: int32(lo), targets: int32(n), softening2: s.softening2,
+		}
+		values := n * s.outputs
+		if few {
+			args.partial += cuda.Address(8 * values * segments)
+			j.launch(d, s.kernel.few, n*tiles, 1, args)
+			launch(d, reduce, values, segments, reductionArgs{args.partial, bySegment, int32(n), int32(s.outputs), int32(tiles), int32(length / tile), int64(n)})
+		} else {
+			j.launch(d, s.kernel.name, ceilDiv(n, s.kernel.width), segments, args)
+		}
+		launch(d, reduce, values, 1, reductionArgs{bySegment, out + cuda.Address(8*lo), int32(n), int32(s.outputs), int32(segments), int32(segments), int64(stride)})
+	}
 }

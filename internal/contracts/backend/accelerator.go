@@ -24,6 +24,9 @@ type Accelerator interface {
 	// Compare does so for n stars, and spends some time on the rate of each kernel.
 	Compare(n int, timing time.Duration) ([]Comparison, error)
 
+	// Warning says why a device was passed over. It is usually empty.
+	Warning() string
+
 	// Release is Close, but leaves the host open.
 	Release() error
 }
@@ -36,6 +39,8 @@ type Comparison struct {
 
 	// Pairs per second, with transfers; zero unless they were timed.
 	DeviceRate, HostRate float64
+
+	Bound float64 // on DeviceRate, computed from the instructions and the clock
 }
 
 // Passed is false for an error that is too large or not a number.

@@ -40,6 +40,10 @@ type Description struct {
 
 	Batch      int   // the stars in a call to Regular that keep all the hardware busy; 0 for no wish
 	LeastPairs int64 // smaller sums stay on the host
+
+	// SingleToDouble is how many times faster the GPUs are in single precision than in
+	// double: 2 for most in data centres, 32 or 64 for the others, and 0 without a GPU.
+	SingleToDouble int
 }
 
 // Task is a loop body whose iterations are independent.

@@ -56,7 +56,8 @@ type Sources interface {
 	// Regular sums two terms over the sources that are not neighbours, in the
 	// precision given to Load, and refills lists[k] with the neighbours of
 	// stars[k] in ascending order, without the star itself. A list is cut off
-	// after limit+1 entries; one that long has overflowed, and its force is unspecified.
+	// after limit+1 entries; one that long has overflowed, and its entries and
+	// its force are unspecified.
 	Regular(t float64, stars []int32, reach []Reach, limit int, out []Vec4, lists [][]int32) error
 
 	// Neighbours sums over the sources in lists[k] in double precision. terms is

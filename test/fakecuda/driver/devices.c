@@ -79,6 +79,8 @@ static int known(int handle) {
   return handle >= FIRST_HANDLE && handle < FIRST_HANDLE + MAX_DEVICES ? SUCCESS : refuse(INVALID_DEVICE, "invalid device handle");
 }
 
+static int busy(int handle) { return setting("BUSY", 0) == handle - FIRST_HANDLE + 1; }
+
 API cuDeviceGetCount(int *count) {
   *count = visible_count;
   return initialised();
@@ -100,6 +102,9 @@ API cuDeviceGetName(char *name, int size, int handle) {
 API cuDeviceGetAttribute(int *value, int attribute, int handle) {
   TRY(known(handle));
   switch (attribute) {
+  case 13: *value = setting("KILOHERTZ", 1410000); break;
+  case 20: *value = busy(handle) ? 3 : 0; break; // the compute mode
+  case 87: *value = setting("SINGLE_TO_DOUBLE", 2); break;
   case 16: *value = 4; break; // multiprocessors
   case 75: *value = setting("CAPABILITY", 80) / 10; break;
   case 76: *value = setting("CAPABILITY", 80) % 10; break;
@@ -118,6 +123,7 @@ API cuDeviceTotalMem_v2(size_t *bytes, int handle) {
 API cuDevicePrimaryCtxRetain(struct context **context, int handle) {
   LOCKED;
   TRY(known(handle));
+  if (busy(handle)) return refuse(DEVICE_UNAVAILABLE, "the device is busy or unavailable");
   *context = &contexts[handle - FIRST_HANDLE];
   (*context)->device = handle - FIRST_HANDLE;
   (*context)->references++;

@@ -10,6 +10,7 @@ enum {
   INVALID_VALUE = 1,
   OUT_OF_MEMORY = 2,
   NOT_INITIALIZED = 3,
+  DEVICE_UNAVAILABLE = 46,
   NO_DEVICE = 100,
   INVALID_DEVICE = 101,
   INVALID_CONTEXT = 201,
@@ -29,7 +30,7 @@ struct context {
 
 // The layout of fakecuda.Counters.
 struct counters {
-  int64_t launches, uploaded, downloaded, allocations, live, concurrent;
+  int64_t launches, uploaded, downloaded, allocations, live, concurrent, queued;
 };
 
 extern struct counters counters;

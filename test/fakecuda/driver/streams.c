@@ -158,6 +158,7 @@ API cuLaunchKernel(struct function *function, unsigned grid_x, unsigned grid_y, 
   current->launches++;
   const int doomed = ++counters.launches == setting("FAIL_LAUNCH", -1);
   enqueue(stream, (struct operation){.kind = LAUNCH, .size = size, .kernel = kernel, .grid_x = grid_x, .grid_y = grid_y, .threads = block_x, .doomed = doomed}, buffer);
+  counters.queued++;
   if (stream->launches++ == 0 && ++busy_streams > counters.concurrent) counters.concurrent = busy_streams;
   return SUCCESS;
 }
@@ -229,6 +230,7 @@ API cuStreamSynchronize(struct stream *stream) {
     free(operation);
   }
   busy_streams -= stream->launches > 0;
+  counters.queued -= stream->launches;
   stream->launches = 0;
   return current->fault;
 }

@@ -67,25 +67,3 @@ func (k *Kernel) liveAtBarriers() map[int][]string {
 	}
 	return live
 }
-
-// InnerLoop returns the shortest cycle through the kernel's first load from
-// shared memory: what a thread executes for an ordinary pair. It is empty for a
-// kernel without tiles.
-func (k *Kernel) InnerLoop() []Instruction {
-	start := slices.IndexFunc(k.Body, func(in Instruction) bool { return in.is("ld.shared") })
-	if start < 0 {
-		return nil
-	}
-	paths := map[int][]Instruction{start: {k.Body[start]}}
-	for queue := []int{start}; len(queue) > 0; queue = queue[1:] {
-		for _, next := range k.successors(queue[0]) {
-			if next == start {
-				return paths[queue[0]]
-			}
-			if paths[next] == nil {
-				paths[next], queue = append(slices.Clone(paths[queue[0]]), k.Body[next]), append(queue, next)
-			}
-		}
-	}
-	return nil
-}

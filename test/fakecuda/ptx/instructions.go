@@ -30,16 +30,23 @@ var forms = []form{
 	newForm("div.(s|rn.f)(32|64)", "T T T", "$1 / $2"),
 	newForm("mul.wide.s32", "s64 T T", "(s64)$1 * $2"),
 	newForm("mul.wide.u32", "u64 T T", "(u64)$1 * $2"),
+	newForm("mul.hi.s32", "T T T", "(s64)$1 * $2 >> 32"),
+	newForm("rcp.rn.f64", "T T", "1 / $1"),
 	newForm("mad.lo.s(32|64)", "T T T T", "$1 * $2 + $3"),
 	newForm("neg.[sf](32|64)", "T T", "-$1"),
 	newForm("min.[su](32|64)", "T T T", "$1 < $2 ? $1 : $2"),
 	newForm("max.[su](32|64)", "T T T", "$1 > $2 ? $1 : $2"),
 	newForm("min.f(32|64)", "T T T", "$1 < $2 || $2 != $2 ? $1 : $2"),
+	newForm("max.f(32|64)", "T T T", "$1 > $2 || $2 != $2 ? $1 : $2"),
 	newForm("fma.rn.f32", "T T T T", "fmaf($1, $2, $3)"),
 	newForm("fma.rn.f64", "T T T T", "fma($1, $2, $3)"),
 	newForm("sqrt.rn.f64", "T T", "sqrt($1)"),
 	newForm("rsqrt.approx.ftz.f(32|64)", "T T", "rsqrt_T($1)"),
 	newForm("shl.b(32|64)", "T T u32", "$2 < 8 * sizeof(T) ? $1 << $2 : 0"),
+	newForm("shr.[su]32", "T T u32", "$2 < 32 ? $1 >> $2 : $1 >> 31 >> 1"),
+	newForm("shf.l.wrap.b32", "T T T u32", "((u64)$2 << 32 | $1) << ($3 & 31) >> 32"),
+	newForm("popc.b32", "u32 T", "__builtin_popcount($1)"),
+	newForm("not.b32", "T T", "~$1"),
 	newForm("and.(pred|b32|b64)", "T T T", "$1 & $2"),
 	newForm("or.(pred|b32|b64)", "T T T", "$1 | $2"),
 	newForm("selp.[buf](32|64)", "T T T pred", "$3 ? $1 : $2"),
@@ -49,10 +56,12 @@ var forms = []form{
 	newForm("setp.le.[suf](32|64)", "pred T T", "$1 <= $2"),
 	newForm("setp.gt.[suf](32|64)", "pred T T", "$1 > $2"),
 	newForm("setp.ge.[suf](32|64)", "pred T T", "$1 >= $2"),
+	newForm("setp.geu.f(32|64)", "pred T T", "!($1 < $2)"),
 	newForm("cvt.f64.f32", "f64 T", "$1"),
 	newForm("cvt.rn.f32.f64", "f32 T", "$1"),
 	newForm("cvt.s64.s32", "s64 T", "$1"),
 	newForm("cvt.u64.u32", "u64 T", "$1"),
+	newForm("upper.b64", "u32 T", "$1 >> 32"),
 	newForm("cvt.u32.u64", "u32 T", "$1"),
 }
 
@@ -104,6 +113,12 @@ func (c *coder) operation(in *Instruction) string {
 			return c.fail(errOperands)
 		}
 		return ";" // translate adds the rest
+	case "mov.b32", "mov.b64":
+		if code, moved := c.moveBits(in.Operands, in.Opcode[len("mov.b"):]); moved {
+			return code
+		}
+	case "atom.global.add.u32":
+		return c.fetchAndAdd(in.Operands)
 	case "bra", "bra.uni":
 		if target, known := c.labels[strings.Join(in.Operands, ",")]; known {
 			return fmt.Sprintf("goto L%d;", target)
@@ -157,6 +172,29 @@ func (c *coder) memory(operands []string, access string, count int, typ string) 
 		}
 	}
 	return code + " }"
+}
+
+// moveBits moves between an integer register and a floating-point one of a size.
+func (c *coder) moveBits(operands []string, size string) (code string, moved bool) {
+	if len(operands) != 2 {
+		return "", false
+	}
+	to, from := c.registers[operands[0]], c.registers[operands[1]]
+	moved = to == "f"+size && from == "u"+size || to == "u"+size && from == "f"+size
+	if moved {
+		code = fmt.Sprintf("{ %s bits = %s; %s = load_%s(&bits); }", from, variable(operands[1]), variable(operands[0]), to)
+	}
+	return code, moved
+}
+
+// fetchAndAdd needs no lock, since threads run one at a time.
+func (c *coder) fetchAndAdd(operands []string) string {
+	if len(operands) != 3 || !addressText.MatchString(operands[1]) {
+		return c.fail(errOperands)
+	}
+	address := addressText.FindStringSubmatch(operands[1])
+	return fmt.Sprintf("{ char *p = global(t, %s + %d, 4); u32 old = load_u32(p); store_u32(p, old + %s); %s = old; }",
+		c.value(address[1], "u64"), digits(address[2]), c.value(operands[2], "u32"), c.register(operands[0], "u32"))
 }
 
 // register checks that a register is declared and can hold the type.

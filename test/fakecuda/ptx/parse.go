@@ -32,13 +32,14 @@ type Instruction struct {
 }
 
 var (
-	headerLine    = regexp.MustCompile(`^(\.version [\d.]+|\.target sm_\d+|\.address_size 64|[){}]|)$`)
+	headerLine    = regexp.MustCompile(`^(\.version [\d.]+|\.target sm_\d+|\.address_size 64|\.pragma "nounroll";|[){}]|)$`)
 	entryLine     = regexp.MustCompile(`^\.visible \.entry (\w+)\($`)
 	storageLine   = regexp.MustCompile(`^\.(param|shared) \.align (\d+) \.b8 (\w+)\[(\d+)\][;,]?$`)
 	registerLine  = regexp.MustCompile(`^\.reg \.(pred|b32|b64|f32|f64) %([a-z]+)<(\d+)>;$`)
 	maxThreadLine = regexp.MustCompile(`^\.maxntid (\d+), 1, 1$`)
 	labelLine     = regexp.MustCompile(`^(\$\w+):$`)
 	statementLine = regexp.MustCompile(`^(?:@(!?)(%\w+) )?([a-z][a-z0-9.]*)(?: (.*))?;$`)
+	upperHalfLine = regexp.MustCompile(`^\{ \.reg \.b32 tmp; mov\.b64 \{tmp, (%\w+)\}, (%\w+); \}$`)
 	operandText   = regexp.MustCompile(`\{[^}]*\}|[^, ]+`)
 	registerText  = regexp.MustCompile(`%[a-z]+\d+`)
 )
@@ -61,6 +62,7 @@ func Parse(text string) ([]*Kernel, error) {
 }
 
 func (k *Kernel) read(line string, number int) bool {
+	line = upperHalfLine.ReplaceAllString(line, "upper.b64 $1, $2;") // an opcode of our own for this idiom
 	if m := statementLine.FindStringSubmatch(line); m != nil {
 		k.Body = append(k.Body, Instruction{Opcode: m[3], Operands: operandText.FindAllString(m[4], -1), guard: m[2], negated: m[1] != "", line: number})
 	} else if m := labelLine.FindStringSubmatch(line); m != nil {
