@@ -42,12 +42,14 @@ var errVersion = errors.New("it needs another version of Firn")
 type Store struct {
 	Dir string
 
-	last int // the number of the newest checkpoint known to be good, from 1
+	last   int // the number of the newest checkpoint known to be good, from 1
+	loaded *os.File
 }
 
 // Save writes what sync records, atomically. Only then does it delete all but
 // the previous good checkpoint.
 func (s *Store) Save(sync func(*state.Codec)) error {
+	s.Close()
 	err := atomicfile.Write(s.path(s.last+1), func(w io.Writer) error { return Encode(w, sync) })
 	if err != nil {
 		return err
@@ -72,13 +74,12 @@ func (s *Store) Load() (records *state.Codec, damaged []error, err error) {
 		return nil, nil, err
 	}
 	for _, number := range slices.Backward(numbers) {
-		data, err := os.ReadFile(s.path(number))
-		if err != nil {
-			return nil, nil, err
-		}
-		if records, err = Decode(data); err == nil {
+		if records, err = s.open(number); err == nil {
 			s.last = number
 			return records, damaged, nil
+		}
+		if _, unreadable := errors.AsType[*fs.PathError](err); unreadable {
+			return nil, nil, err
 		}
 		err = fmt.Errorf("checkpoint %s cannot be used: %w", s.path(number), err)
 		if errors.Is(err, errVersion) {
@@ -104,18 +105,57 @@ func Encode(w io.Writer, sync func(*state.Codec)) error {
 
 // Decode checks the contents of a checkpoint file and returns its records.
 func Decode(data []byte) (*state.Codec, error) {
-	const header, trailer = len(magic) + 4, 4
-	if len(data) < header+trailer || !bytes.HasPrefix(data, []byte(magic)) {
+	return decode(bytes.NewReader(data), int64(len(data)))
+}
+
+// decode leaves the records in the file until they are asked for, so that resuming
+// needs no more memory than running.
+func decode(file io.ReaderAt, size int64) (*state.Codec, error) {
+	var header [len(magic) + 4]byte
+	var trailer [4]byte
+	body := size - int64(len(trailer))
+	if _, err := file.ReadAt(header[:], 0); err != nil && !errors.Is(err, io.EOF) {
+		return nil, err
+	}
+	if body < int64(len(header)) || !bytes.HasPrefix(header[:], []byte(magic)) {
 		return nil, errors.New("it is damaged, or not a checkpoint")
 	}
-	body, sum := data[:len(data)-trailer], binary.LittleEndian.Uint32(data[len(data)-trailer:])
-	if crc32.Checksum(body, crc32.MakeTable(crc32.Castagnoli)) != sum {
+	sum := crc32.New(crc32.MakeTable(crc32.Castagnoli))
+	if _, err := io.Copy(sum, io.NewSectionReader(file, 0, body)); err != nil {
+		return nil, err
+	}
+	if n, err := file.ReadAt(trailer[:], body); n < len(trailer) {
+		return nil, err
+	}
+	if sum.Sum32() != binary.LittleEndian.Uint32(trailer[:]) {
 		return nil, errors.New("it is damaged or cut short (wrong checksum)")
 	}
-	if version := binary.LittleEndian.Uint32(body[len(magic):]); version < 1 || version > Version {
+	if version := binary.LittleEndian.Uint32(header[len(magic):]); version < 1 || version > Version {
 		return nil, fmt.Errorf("%w: its format is %d, and this one reads up to %d", errVersion, version, Version)
 	}
-	return state.NewLoader(body[header:])
+	return state.NewReader(file, int64(len(header)), body)
+}
+
+// open keeps a checkpoint's file open until Close.
+func (s *Store) open(number int) (*state.Codec, error) {
+	s.Close()
+	var err error
+	if s.loaded, err = os.Open(s.path(number)); err != nil {
+		return nil, err
+	}
+	info, err := s.loaded.Stat()
+	if err != nil {
+		return nil, err
+	}
+	return decode(s.loaded, info.Size())
+}
+
+// Close ends the use of the records from Load, as do Save and Clear.
+func (s *Store) Close() {
+	if s.loaded != nil {
+		_ = s.loaded.Close() // it was only read
+		s.loaded = nil
+	}
 }
 
 // Exists reports whether the folder holds a checkpoint, whole or not.
@@ -126,6 +166,7 @@ func (s *Store) Exists() bool {
 
 // Clear deletes every checkpoint.
 func (s *Store) Clear() error {
+	s.Close()
 	numbers, err := s.numbers()
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil

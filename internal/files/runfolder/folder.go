@@ -42,7 +42,7 @@ type Folder struct {
 	Dir         string
 	Checkpoints checkpoint.Store
 
-	lock      *os.File
+	lock      *lock
 	snapshots int // written so far
 	tables    []*table
 }
@@ -60,7 +60,10 @@ func Open(dir string) (*Folder, error) {
 }
 
 // Close releases the files and the lock.
-func (f *Folder) Close() error { return errors.Join(f.closeTables(), f.lock.Close()) }
+func (f *Folder) Close() error {
+	f.Checkpoints.Close()
+	return errors.Join(f.closeTables(), f.lock.Close())
+}
 
 // Path returns the path of a file in the folder.
 func (f *Folder) Path(name string) string { return filepath.Join(f.Dir, name) }
