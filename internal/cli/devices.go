@@ -1,11 +1,12 @@
 package cli
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"text/tabwriter"
-	"time"
 
 	"github.com/spf13/cobra"
 
@@ -13,7 +14,6 @@ import (
 	"github.com/firn-nbody/firn/gpu"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/opaque"
-	"github.com/firn-nbody/firn/internal/hardware"
 	"github.com/firn-nbody/firn/internal/run"
 )
 
@@ -44,10 +44,10 @@ func devicesCommand() *cobra.Command {
 			if !check {
 				return nil
 			}
-			return checkDevices(command.OutOrStdout(), host, usable, n)
+			return checkDevices(command.Context(), command.OutOrStdout(), host, usable, n)
 		},
 	}
-	command.Flags().BoolVar(&check, "check", false, "compare every kernel with the CPU, and print errors and rates")
+	command.Flags().BoolVar(&check, "check", false, "compare every kernel and a short run with the CPU, and print errors and rates")
 	command.Flags().IntVar(&n, "n", 8192, "the number of stars in the check")
 	return command
 }
@@ -64,7 +64,7 @@ func listDevices(w io.Writer, host backend.Backend) (usable []int) {
 	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
 	fmt.Fprintln(table, "DEVICE\tNAME\tCAPABILITY\tMULTIPROCESSORS\tMEMORY")
 	for _, d := range devices {
-		remark := "\ttoo old"
+		remark := "\ttoo old, or barred from computing"
 		if d.Usable {
 			usable, remark = append(usable, d.Number), ""
 		}
@@ -76,43 +76,21 @@ func listDevices(w io.Writer, host backend.Backend) (usable []int) {
 
 // checkDevices tries each device alone, and then all together. One that fails
 // does not keep the others from being checked.
-func checkDevices(w io.Writer, host backend.Backend, usable []int, n int) error {
+func checkDevices(ctx context.Context, w io.Writer, host backend.Backend, usable []int, n int) error {
 	if len(usable) == 0 {
 		return errors.New("there is no GPU to check")
 	}
+	fmt.Fprintf(w, "\nFirn %s on %s/%s. Please paste all of this into a report.\n", run.Version(), runtime.GOOS, runtime.GOARCH)
 	var failures []error
 	for _, device := range usable {
-		failures = append(failures, checkTogether(w, host, []int{device}, n))
+		failures = append(failures, checkTogether(ctx, w, host, []int{device}, n))
 	}
 	if len(usable) > 1 {
-		failures = append(failures, checkTogether(w, host, usable, n))
+		failures = append(failures, checkTogether(ctx, w, host, usable, n))
 	}
 	if err := errors.Join(failures...); err != nil {
 		return err
 	}
 	_, err := fmt.Fprintln(w, "\nEvery kernel agrees with the CPU.")
 	return err
-}
-
-func checkTogether(w io.Writer, host backend.Backend, devices []int, n int) error {
-	fmt.Fprintf(w, "\nDevices %v, %d stars:\n", devices, n)
-	b, err := hardware.GPUDriver().Open(host, devices, 0)
-	if err != nil {
-		return err
-	}
-	// Small clusters repeat quickly, so they need less time for a steady rate.
-	comparisons, err := b.Compare(n, min(100*time.Millisecond, time.Duration(n)*20*time.Microsecond))
-	if err := errors.Join(err, b.Release()); err != nil {
-		return err
-	}
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(table, "KERNEL\tERROR\tALLOWED\tGPU PAIRS/S\tCPU PAIRS/S\tRESULT")
-	for _, c := range comparisons {
-		result := "ok"
-		if !c.Passed() {
-			result, err = "FAILED", fmt.Errorf("the results of devices %v differ from the CPU's", devices)
-		}
-		fmt.Fprintf(table, "%s\t%.1e\t%.0e\t%.2e\t%.2e\t%s\n", c.Kernel, c.Error, c.Tolerance, c.DeviceRate, c.HostRate, result)
-	}
-	return errors.Join(err, table.Flush())
 }

@@ -2,6 +2,7 @@
 package hardware
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/firn-nbody/firn/cpu"
@@ -118,4 +119,15 @@ func Warning(opened backend.Backend) string {
 		return opened.Warning()
 	}
 	return ""
+}
+
+// WasteOfDouble says what double precision costs on GPUs that are built for single. It is
+// empty for all other hardware.
+func WasteOfDouble(opened backend.Backend) string {
+	const wasteful = 8 // cards have 2 or 3, or else 32 or 64
+	ratio := opened.Describe().SingleToDouble
+	if ratio < wasteful {
+		return ""
+	}
+	return fmt.Sprintf(`the GPU is %d times slower in double precision than in single; gravity.precision = "mixed" would use it fully`, ratio)
 }

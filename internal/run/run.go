@@ -171,6 +171,9 @@ func (r *runner) openBackend(cfg *config.Config) (err error) {
 	if warning := hardware.Warning(r.env.Backend); warning != "" {
 		r.console.warn("%s", warning)
 	}
+	if waste := hardware.WasteOfDouble(r.env.Backend); waste != "" && cfg.Gravity.Precision == "double" && cfg.Method.Supports.Mixed {
+		r.console.warn("%s", waste)
+	}
 	return nil
 }
 

@@ -70,8 +70,8 @@ func TestDevicesListsAndChecks(t *testing.T) {
 	w := newWorkspace(t)
 	two := w.machine(fakecuda.Machine{Devices: 2})
 	w.firn(two, "devices", 0, "CUDA 12.4", "1       Emulated GPU B  8.0", "8.0 GiB")
-	if out := w.firn(two, "devices --check --n 70", 0, "Devices [0 1]", "regular_mixed", "Every kernel agrees"); strings.Count(out, " ok\n") != 27 {
-		t.Errorf("want nine kernels on each device and on both:\n%s", out)
+	if out := w.firn(two, "devices --check --n 70", 0, "Devices [0 1]", "regular_mixed", "OF BOUND", "frost, double", "Every kernel agrees"); strings.Count(out, " ok\n") != 3*(11+3) {
+		t.Errorf("want eleven kernels and three runs on each device and on both:\n%s", out)
 	}
 	out := w.firn(w.machine(fakecuda.Machine{Devices: 2, Corrupt: 1}), "devices --check --n 70", 1, "FAILED", "devices [0] differ")
 	if strings.Contains(out, "devices [1] differ") {
@@ -80,4 +80,18 @@ func TestDevicesListsAndChecks(t *testing.T) {
 	w.firn(w.machine(fakecuda.Machine{Devices: 1, Capability: 35}), "devices --check", 1, "too old")
 	w.firn(two, "devices --check --n 0", 2, "--n must be")
 	w.firn(two, "devices --n 5", 2, "without --check")
+}
+
+func TestDoublePrecisionOnACardForSingleIsWarnedOf(t *testing.T) {
+	w := newWorkspace(t)
+	for _, c := range []struct {
+		ratio     int
+		precision string
+		warned    bool
+	}{{64, "double", true}, {64, "mixed", false}, {2, "double", false}} {
+		out := w.firn(w.machine(fakecuda.Machine{Devices: 1, SingleToDouble: c.ratio}), shortRun+"--set integrator.method=hermite4-ac --set gravity.precision="+c.precision, 0)
+		if strings.Contains(out, "times slower in double") != c.warned {
+			t.Errorf("%+v:\n%s", c, out)
+		}
+	}
 }

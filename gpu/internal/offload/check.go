@@ -34,17 +34,22 @@ func (b *Backend) check(stars int) error {
 }
 
 // Compare runs every kernel on n random stars, on the devices and on the host,
-// whatever the threshold. It then repeats each for about the given time.
+// whatever the threshold. It then repeats each for about the given time, on the devices
+// with more stars if these are too few to keep them busy.
 func (b *Backend) Compare(n int, timing time.Duration) ([]backend.Comparison, error) {
 	defer func(minPairs int64) { b.minPairs = minPairs }(b.minPairs)
 	b.minPairs = 0
 	var comparisons []backend.Comparison
 	for _, p := range probes(n) {
-		got, deviceRate, err := p.measure(b, timing)
+		got, _, err := p.measure(b, 0)
 		if err != nil {
 			return nil, err
 		}
 		want, hostRate, err := p.measure(b.Backend, timing)
+		if err != nil {
+			return nil, err
+		}
+		deviceRate, err := p.fullRate(b, timing)
 		if err != nil {
 			return nil, err
 		}
@@ -53,7 +58,7 @@ func (b *Backend) Compare(n int, timing time.Duration) ([]backend.Comparison, er
 			bound = min(bound, k.bound(d.info)*float64(len(b.devices)))
 		}
 		comparisons = append(comparisons, backend.Comparison{
-			Kernel: p.kernel, Error: got.errorFrom(want), Tolerance: p.tolerance, DeviceRate: deviceRate * pairs, HostRate: hostRate * pairs, Bound: bound,
+			Kernel: p.kernel, Error: got.errorFrom(want), Tolerance: p.tolerance, DeviceRate: deviceRate, HostRate: hostRate * pairs, Bound: bound,
 		})
 	}
 	return comparisons, nil
@@ -201,6 +206,22 @@ func (p *probe) measure(on backend.Backend, timing time.Duration) (*outcome, flo
 		return evaluate()
 	})
 	return o, rate, err
+}
+
+// fullRate returns the pairs a second on a cluster whose sum takes a good part of the time.
+func (p *probe) fullRate(on backend.Backend, timing time.Duration) (float64, error) {
+	const mostStars = 1 << 17
+	if timing == 0 {
+		return 0, nil
+	}
+	for n := p.tracks.Len(); ; n *= 2 {
+		larger := *p
+		larger.tracks = randomCluster(n, 0, p.tracks.Terms)
+		_, calls, err := larger.measure(on, timing)
+		if err != nil || calls*timing.Seconds() < 4 || n >= mostStars {
+			return calls * float64(n) * float64(n), err
+		}
+	}
 }
 
 func everyStar(n int) []int32 {
