@@ -16,7 +16,12 @@ from ._table import Table
 
 
 def run(
-    config: Config, out: PathLike | None = None, *, overrides: Mapping[str, Any] | None = None, force: bool = False, progress: Progress = False
+    config: Config,
+    out: PathLike | None = None,
+    *,
+    overrides: Mapping[str, Any] | None = None,
+    force: bool = False,
+    progress: Progress = False,
 ) -> Run:
     """Carry out a configuration in a folder, as `firn run` does. Ctrl-C leaves a checkpoint.
 

@@ -80,7 +80,8 @@ def time(t: float, units: str | None) -> str:
 def card(title: str, facts: Mapping[str, object], picture: str = "") -> str:
     """Return HTML with a table of facts beside a picture."""
     lines = "".join(f'<tr><th>{escape(name)}</th><td style="text-align:left">{_cell(value)}</td></tr>' for name, value in facts.items())
-    return f'<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:start"><table><caption>{escape(title)}</caption>{lines}</table>{picture}</div>'
+    table = f"<table><caption>{escape(title)}</caption>{lines}</table>"
+    return f'<div style="display:flex;flex-wrap:wrap;gap:1em;align-items:start">{table}{picture}</div>'
 
 
 def rows(columns: Mapping[str, NDArray[Any]], count: int) -> str:
@@ -88,7 +89,9 @@ def rows(columns: Mapping[str, NDArray[Any]], count: int) -> str:
     half = _MOST_ROWS // 2
     shown = range(count) if count <= _MOST_ROWS else [*range(half), None, *range(count - half, count)]
     head = "".join(f"<th>{escape(name)}</th>" for name in columns)
-    body = "".join("<tr>" + "".join(f"<td>{'…' if row is None else _cell(c[row])}</td>" for c in columns.values()) + "</tr>" for row in shown)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{'…' if row is None else _cell(c[row])}</td>" for c in columns.values()) + "</tr>" for row in shown
+    )
     return f"<table><caption>{count} rows</caption><tr>{head}</tr>{body}</table>"
 
 

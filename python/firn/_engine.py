@@ -47,7 +47,9 @@ class Engine:
     def __init__(self) -> None:
         self._log = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as the process
         try:
-            self._process = subprocess.Popen([program(), "serve"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log, bufsize=0)
+            self._process = subprocess.Popen(
+                [program(), "serve"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._log, bufsize=0
+            )
         except OSError as error:
             self._log.close()
             raise EngineError(f"cannot start {program()}: {error.strerror}") from error
@@ -59,6 +61,8 @@ class Engine:
         self._owner = os.getpid()
         self._busy = False  # in a call, from which a callback must not make another
         self._unanswered = False
+        self._warnings: list[str] = []  # those of an interrupted call wait for the next
+        self._bodies: Reply | None = None  # the last answer, if it held the bodies
         self._ended: FirnError | None = None
         self._stop = weakref.finalize(self, _stop, self._process, self._log, self._owner)
         _engines.add(self)
@@ -82,7 +86,9 @@ class Engine:
         if self._ended is not None:
             raise type(self._ended)(*self._ended.args)
 
-    def call(self, op: str, arrays: Arrays | None = None, on_progress: OnProgress | None = None, *, finish: bool = True, **fields: object) -> Reply:
+    def call(
+        self, op: str, arrays: Arrays | None = None, on_progress: OnProgress | None = None, *, finish: bool = True, **fields: object
+    ) -> Reply:
         """Make a request and return its answer.
 
         An exception while it waits, such as KeyboardInterrupt, cancels the request. With
@@ -95,15 +101,24 @@ class Engine:
             if self._busy:
                 raise InputError("the simulation cannot be used while it is advancing")
             try:
-                self._busy = True
+                self._busy, self._bodies = True, None
                 header, received = self._exchange(message, interrupts, on_progress, finish)
+                reply = Reply(header.get("value"), received)
+                if op in ("advance", "particles") and received:
+                    self._bodies = reply
             finally:
                 self._busy = False
-        for warning in header.get("warnings", ()):
+            warnings, self._warnings = self._warnings, []
+        for warning in warnings:
             warn(warning)
         if "error" in header:
             raise _EXCEPTIONS.get(header["kind"], EngineError)(_PLACE_IN_DICT.sub("", header["error"]))
-        return Reply(header.get("value"), received)
+        return reply
+
+    def ask(self, op: str) -> Reply:
+        """Answer "particles" or "status" from the bodies that came last, or else make that request."""
+        self.check_open()
+        return self._bodies or self.call(op)
 
     def _exchange(
         self, message: list[memoryview], interrupts: HeldInterrupts, on_progress: OnProgress | None, finish: bool
@@ -127,6 +142,7 @@ class Engine:
             header, arrays = self._receive()
             if "progress" not in header:
                 self._unanswered = False
+                self._warnings += header.get("warnings", ())
                 return header, arrays
             if on_progress is not None:
                 interrupts.wait(functools.partial(on_progress, *header["progress"]))
@@ -142,9 +158,9 @@ class Engine:
 
     def _receive(self) -> tuple[dict[str, Any], dict[str, NDArray[Any]]]:
         try:
-            header = json.loads(self._read(int.from_bytes(self._read(4), "little")))
+            header = json.loads(self._read(int.from_bytes(self._read(4), "little")).decode())
             listed = header.get("arrays", ())
-            sizes = [0 if "texts" in a else math.prod(a["shape"]) * np.dtype(a["type"]).itemsize for a in listed]
+            sizes = [0 if "texts" in a else math.prod(a["shape"]) * int(a["type"][-1]) for a in listed]
             blocks = memoryview(self._read(sum(sizes))).toreadonly()
         except BaseException as error:
             raise self._lost(error) from None
@@ -168,7 +184,7 @@ class Engine:
         """End an engine after half a message, and return the exception to raise."""
         if self._ended is not None:
             return self._ended
-        if not isinstance(cause, (EOFError, BrokenPipeError, json.JSONDecodeError)):
+        if not isinstance(cause, (EOFError, BrokenPipeError, json.JSONDecodeError, UnicodeDecodeError)):
             self._ended = EngineError(f"the engine was stopped, because {type(cause).__name__} came in the middle of a message")
             self._stop()
             return cause
@@ -185,7 +201,8 @@ class Engine:
     def disown(self) -> None:
         """Let go in a forked process, whose copies of the pipes would keep the engine alive."""
         self._ended = ClosedError(
-            "the simulation belongs to the process that this one was forked from; create it in the worker, or pass it as an argument of the task, which copies it"
+            "the simulation belongs to the process that this one was forked from; "
+            "create it in the worker, or pass it as an argument of the task, which copies it"
         )
         self._stop.detach()
         self._process.returncode = 0  # not this process's child, so not its to wait for
@@ -193,7 +210,9 @@ class Engine:
             file.close()
 
 
-def request(op: str, arrays: Arrays | None = None, on_progress: OnProgress | None = None, *, finish: bool = False, **fields: object) -> Reply:
+def request(
+    op: str, arrays: Arrays | None = None, on_progress: OnProgress | None = None, *, finish: bool = False, **fields: object
+) -> Reply:
     """Make one request of a new engine."""
     with Engine() as engine:
         return engine.call(op, arrays, on_progress, finish=finish, **fields)
@@ -213,7 +232,9 @@ def command(*args: str) -> str:
 
 def _encode(fields: dict[str, object], arrays: Arrays) -> list[memoryview]:
     blocks = [np.ascontiguousarray(array, array.dtype.newbyteorder("<")) for array in arrays.values()]
-    fields["arrays"] = [{"name": name, "type": block.dtype.str.lstrip("|"), "shape": block.shape} for name, block in zip(arrays, blocks, strict=True)]
+    fields["arrays"] = [
+        {"name": name, "type": block.dtype.str.lstrip("|"), "shape": block.shape} for name, block in zip(arrays, blocks, strict=True)
+    ]
     header = json.dumps(fields).encode()
     return [memoryview(len(header).to_bytes(4, "little") + header), *(block.reshape(-1).view(np.uint8).data for block in blocks)]
 

@@ -53,7 +53,9 @@ class Run:
         """The snapshots in order. Each is read when it is indexed, and is not kept."""
         if self._snapshots is None:
             names = [path.name for path in (self._path / "snapshots").glob("*") if _SNAPSHOT.fullmatch(path.name)]
-            self._snapshots = _Snapshots([self._path / "snapshots" / name for name in sorted(names, key=lambda name: int(name.partition(".")[0]))])
+            self._snapshots = _Snapshots(
+                [self._path / "snapshots" / name for name in sorted(names, key=lambda name: int(name.partition(".")[0]))]
+            )
         return self._snapshots
 
     @property
@@ -113,7 +115,11 @@ class Run:
 
     def _repr_html_(self) -> str:
         summary = self.summary or {"status": "under way"}
-        facts = {key.replace("_", " ").capitalize(): summary[key] for key in ("status", "reason", "warning", "method", "time", "n", "energy_error") if key in summary}
+        facts = {
+            key.replace("_", " ").capitalize(): summary[key]
+            for key in ("status", "reason", "warning", "method", "time", "n", "energy_error")
+            if key in summary
+        }
         last = self.snapshots[-1] if self.snapshots else None
         picture = "" if last is None else _display.scatter(last.mass, last.pos, last.units)
         return _display.card("firn.Run", {"Folder": self._path, **facts, "Snapshots": len(self.snapshots)}, picture)
@@ -165,7 +171,12 @@ def _read_hdf5(path: Path) -> Particles:
 
     with h5py.File(path) as file:
         stars, own = file["PartType4"], file["Firn"]
-        arrays = {"id": stars["ParticleIDs"][()].astype(np.int64), "mass": stars["Masses"][()], "pos": stars["Coordinates"][()], "vel": stars["Velocities"][()]}
+        arrays = {
+            "id": stars["ParticleIDs"][()].astype(np.int64),
+            "mass": stars["Masses"][()],
+            "pos": stars["Coordinates"][()],
+            "vel": stars["Velocities"][()],
+        }
         arrays |= {name: np.asarray(array[()]) for name, array in own.items()}
         units = own.attrs["units"]
         return _particles.assemble(arrays, own.attrs["time"], units.decode() if isinstance(units, bytes) else units, own.attrs["G"])

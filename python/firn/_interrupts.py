@@ -1,10 +1,14 @@
 """Holding back Ctrl-C while a message is in transit."""
 
+import importlib
 import signal
 import threading
 from collections.abc import Callable
 from types import FrameType
 from typing import Any
+
+# The functions of `signal` wrap these in conversions that would take a quarter of a short request.
+_handlers = importlib.import_module("_signal")
 
 
 class HeldInterrupts:
@@ -21,15 +25,15 @@ class HeldInterrupts:
     def __enter__(self) -> "HeldInterrupts":
         # Only the main thread runs handlers, and SIG_IGN and SIG_DFL raise nothing.
         if threading.current_thread() is threading.main_thread():
-            handler = signal.getsignal(signal.SIGINT)
+            handler = _handlers.getsignal(signal.SIGINT)
             if callable(handler):
                 self._handler = handler
-                signal.signal(signal.SIGINT, self._receive)
+                _handlers.signal(signal.SIGINT, self._receive)
         return self
 
     def __exit__(self, *_: object) -> None:
         if self._handler is not None:
-            signal.signal(signal.SIGINT, self._handler)
+            _handlers.signal(signal.SIGINT, self._handler)
             self._deliver()
 
     def wait(self, blocking: Callable[[], object]) -> None:

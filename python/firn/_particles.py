@@ -61,7 +61,9 @@ class Particles:
         if G is not None and not _arrays.number("G", G, "", None) > 0:
             raise InputError(f"G must be positive, not {G}")
         arrays: Arrays = {"id": ids, "mass": _arrays.masses(mass, n, units), "pos": positions, "vel": _arrays.vectors("vel", vel, n, units)}
-        self.__setstate__(({**arrays, **_arrays.attributes(attributes, n, units)}, _arrays.number("time", time, "time", units), units, G and float(G)))
+        self.__setstate__(
+            ({**arrays, **_arrays.attributes(attributes, n, units)}, _arrays.number("time", time, "time", units), units, G and float(G))
+        )
 
     @staticmethod
     def from_rebound(simulation: Any) -> "Particles":
@@ -70,7 +72,9 @@ class Particles:
         The numbers stay as they are, in "henon" units with that G. IDs are REBOUND's
         indices, its test particles become tracers, and radii become `collision_radius`.
         """
-        bodies = [simulation.particles[i] for i in range(simulation.N - (getattr(simulation, "N_var", 0) if hasattr(simulation, "N_real") else 0))]
+        bodies = [
+            simulation.particles[i] for i in range(simulation.N - (getattr(simulation, "N_var", 0) if hasattr(simulation, "N_real") else 0))
+        ]
         mass, radius = np.array([body.m for body in bodies]), np.array([body.r for body in bodies])
         if 0 <= simulation.N_active < len(bodies):
             if simulation.testparticle_type == 1 and mass[simulation.N_active :].any():
@@ -153,7 +157,9 @@ class Particles:
 
         attributes = self.attributes
         scales = _arrays.SYSTEMS.get(self.units or "", {})
-        units = {"mass": "mass", "pos": "length", "vel": "velocity"} | {name: _arrays.attribute_unit(name, attributes) for name in attributes}
+        units = {"mass": "mass", "pos": "length", "vel": "velocity"} | {
+            name: _arrays.attribute_unit(name, attributes) for name in attributes
+        }
         units = {name: scales.get(unit, unit) for name, unit in units.items() if unit and scales}
         columns = {name: self._arrays[name] for name in (*_OWN, *attributes)}
         return astropy.table.QTable(columns, units=units, meta={"time": self.time, "units": self.units})

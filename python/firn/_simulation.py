@@ -101,7 +101,7 @@ class Simulation:
     @property
     def time(self) -> float:
         """The present time."""
-        return float(self._engine.call("status").value["time"])
+        return float(self._engine.ask("status").value["time"])
 
     @property
     def units(self) -> str:
@@ -115,8 +115,8 @@ class Simulation:
 
     @property
     def particles(self) -> Particles:
-        """A copy of the bodies at the present time, in the order of their IDs."""
-        return _particles.from_reply(self._engine.call("particles"))
+        """The bodies at the present time, in the order of their IDs. Later steps and edits leave them as they are."""
+        return _particles.from_reply(self._engine.ask("particles"))
 
     def advance(self, time: ArrayLike, progress: Progress = False) -> None:
         """Integrate to exactly this time, which is not a duration.

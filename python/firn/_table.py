@@ -49,7 +49,9 @@ class Table:
         """Return a copy as an astropy table, without units."""
         import astropy.table
 
-        return astropy.table.Table({name: column.astype(str) if column.dtype == object else column for name, column in self._columns.items()})
+        return astropy.table.Table(
+            {name: column.astype(str) if column.dtype == object else column for name, column in self._columns.items()}
+        )
 
     def __len__(self) -> int:
         return len(next(iter(self._columns.values()), ()))

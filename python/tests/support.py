@@ -15,12 +15,19 @@ Command = Callable[..., "subprocess.CompletedProcess[str]"]
 
 # A mass spectrum, binaries and tracers, with escapers and mergers within the first time unit.
 CLUSTER = """
-ic = {n = 96, seed = 3, tracers = 2, virial_ratio = 0.9, masses = {function = "kroupa", max = 5}, binaries = {count = 6, semi_major_axis = [1e-3, 1e-2]}}
 escapers = {radius = 2.0, every = 0.25}
 collisions = {radius = 0.002}
 hardware = {threads = 1}
 output = {snapshot_every = 0.5, diagnostics_every = 0.25, report = false}
 time = {end = 1.0}
+
+[ic]
+n = 96
+seed = 3
+tracers = 2
+virial_ratio = 0.9
+masses = {function = "kroupa", max = 5}
+binaries = {count = 6, semi_major_axis = [1e-3, 1e-2]}
 """
 
 

@@ -33,7 +33,9 @@ def test_python_and_the_command_give_the_same_bits(command: Command, method: str
 def test_a_dict_without_an_end_gives_the_bits_of_the_command(command: Command) -> None:
     Path("c.toml").write_text('units.system = "astro"\nic = {n = 70, mass = 50, half_mass_radius = 0.3}\nescapers = {}\ntime.end = 0.7')
     command("run", "c.toml", "--out", "run", "--threads", "1", "--set", "output.report=false")
-    sim = firn.Simulation({"units": {"system": "astro"}, "ic": {"n": np.int32(70), "mass": 50, "half_mass_radius": np.float64(0.3)}, "escapers": {}})
+    sim = firn.Simulation(
+        {"units": {"system": "astro"}, "ic": {"n": np.int32(70), "mass": 50, "half_mass_radius": np.float64(0.3)}, "escapers": {}}
+    )
     sim.advance(0.7)
     assert_same_bits(sim.particles, firn.load("run").snapshots[-1])
 
@@ -57,7 +59,9 @@ def test_repeated_intervals_leave_the_events_of_the_command() -> None:
 
 
 def test_error_control_checks_a_simulation_that_is_edited_often() -> None:
-    sim = firn.Simulation(small(integrator={"method": "hermite4", "eta": 0.8}, error_control={"tolerance": 1e-9, "retries": 8, "every": 1.0}))
+    sim = firn.Simulation(
+        small(integrator={"method": "hermite4", "eta": 0.8}, error_control={"tolerance": 1e-9, "retries": 8, "every": 1.0})
+    )
     for t in np.arange(1, 8) / 16:
         sim.update(0, mass=0.99 * sim.particles.mass[0])
         sim.advance(t)

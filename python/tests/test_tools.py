@@ -82,7 +82,9 @@ def test_initial_conditions_and_the_report_are_the_commands(command: Command) ->
 
 def test_quantities_are_converted() -> None:
     # The Earth's year, in a cluster's units.
-    sim = firn.Simulation(ASTRO, mass=[1 * u.Msun, 0 * u.kg], pos=[[0, 0, 0], [1, 0, 0]] * u.au, vel=[[0, 0, 0], [0, 29784.69, 0]] * u.m / u.s)
+    sim = firn.Simulation(
+        ASTRO, mass=[1 * u.Msun, 0 * u.kg], pos=[[0, 0, 0], [1, 0, 0]] * u.au, vel=[[0, 0, 0], [0, 29784.69, 0]] * u.m / u.s
+    )
     sim.advance(365.2569 / 4 * u.day)
     table = sim.particles.to_astropy()
     np.testing.assert_allclose(table["pos"][1].to_value(u.au), [0, 1, 0], atol=1e-5)
@@ -90,7 +92,10 @@ def test_quantities_are_converted() -> None:
     assert sim.particles.mass[1] == pytest.approx(9.546e-4, rel=1e-4)
     assert sim.particles.to_astropy()["collision_radius"][1] == 1000 * u.pc
     columns = astropy.table.Table(table)
-    assert_same_bits(firn.Particles(columns["mass"], columns["pos"], columns["vel"], units="astro"), firn.Particles(table["mass"].value, table["pos"].value, table["vel"].value))
+    assert_same_bits(
+        firn.Particles(columns["mass"], columns["pos"], columns["vel"], units="astro"),
+        firn.Particles(table["mass"].value, table["pos"].value, table["vel"].value),
+    )
     with pytest.raises(firn.InputError, match="vel is in pc, which cannot be converted to km/s"):
         sim.update(0, vel=[1, 0, 0] * u.pc)
     with pytest.raises(firn.InputError, match="age is in Myr, which cannot be converted to a plain number"):
@@ -125,7 +130,9 @@ def test_pandas_and_astropy_tables() -> None:
     p = sim.particles
     frame = p.to_pandas()
     assert list(frame.columns) == ["id", "mass", "x", "y", "z", "vx", "vy", "vz", "spin_0", "spin_1", "spin_2", "attribute_x"]
-    again = firn.Particles(frame["mass"], frame[["x", "y", "z"]], frame[["vx", "vy", "vz"]], id=frame["id"], attributes=p.attributes, time=1)
+    again = firn.Particles(
+        frame["mass"], frame[["x", "y", "z"]], frame[["vx", "vy", "vz"]], id=frame["id"], attributes=p.attributes, time=1
+    )
     assert_same_bits(again, p)
     assert_same_bits(pickle.loads(pickle.dumps(p)), p)
     run = firn.run(cluster_file(), "run")

@@ -19,8 +19,10 @@ import (
 	"github.com/firn-nbody/firn/internal/run"
 )
 
-// progressEvery is the interval between reports of progress.
-const progressEvery = 200 * time.Millisecond
+const (
+	progressEvery = 200 * time.Millisecond
+	listenAfter   = 10 * time.Millisecond
+)
 
 // Host is what the server needs from the command line.
 type Host struct {
@@ -48,28 +50,38 @@ func (w *warnings) Write(text []byte) (int, error) {
 // Serve answers requests until the input ends. It does not wait for one under way.
 func Serve(in io.Reader, out io.Writer, host Host) error {
 	s := &server{host: host, out: bufio.NewWriterSize(out, 1<<16)}
-	requests := bufio.NewReaderSize(in, 1<<16)
-	idle := make(chan struct{}, 1)
-	idle <- struct{}{}
-	cancel := func() {}
+	ended := make(chan error, 2)
+	go func() { ended <- s.answerAll(bufio.NewReaderSize(in, 1<<16), ended) }()
+	if err := <-ended; !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF) {
+		return err
+	}
+	return nil
+}
+
+// answerAll returns the error of its input, or sends it to ended in the middle of a request.
+func (s *server) answerAll(requests *bufio.Reader, ended chan<- error) error {
 	for {
 		q, err := readRequest(requests)
-		cancel() // Python sends nothing else while it waits
-		switch {
-		case errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF):
-			return nil
-		case err != nil:
+		if err != nil {
 			return err
-		case q.Op == "cancel":
+		}
+		if q.Op == "cancel" {
 			continue
 		}
-		<-idle
-		ctx, stop := context.WithCancel(context.Background())
-		cancel = stop
-		go func() {
-			s.answer(ctx, q)
-			idle <- struct{}{}
-		}()
+		ctx, cancel := context.WithCancel(context.Background())
+		// While it waits, Python sends nothing but "cancel". A quick request is spared
+		// the second thread that listens for it.
+		listener := time.AfterFunc(listenAfter, func() {
+			if _, err := requests.Peek(1); err != nil {
+				ended <- err
+			}
+			cancel()
+		})
+		s.answer(ctx, q)
+		if listener.Stop() {
+			cancel()
+		}
+		<-ctx.Done() // the listener has let go of the input
 	}
 }
 

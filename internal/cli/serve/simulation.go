@@ -15,6 +15,10 @@ import (
 // documentName is what errors call a configuration that came as text.
 const documentName = "<dict>"
 
+// fewBodies is the size up to which an advance answers with the bodies, which costs
+// less than another request.
+const fewBodies = 256
+
 func (q *request) document() (*tomlkeys.Document, error) {
 	if q.Path != "" {
 		return tomlkeys.ReadFile(q.Path)
@@ -68,15 +72,14 @@ func (s *server) describe() reply {
 func (s *server) drive(ctx context.Context, q *request) (reply, error) {
 	switch q.Op {
 	case "advance":
-		return reply{}, s.sim.Advance(ctx, q.Time)
+		if err := s.sim.Advance(ctx, q.Time); err != nil || s.sim.Engine().Len() > fewBodies {
+			return reply{}, err
+		}
+		return s.particles()
 	case "status":
 		return reply{Value: map[string]any{"time": s.sim.Engine().Now().User, "n": s.sim.Engine().Len()}}, nil
 	case "particles":
-		snapshot, err := s.sim.Snapshot()
-		if err != nil {
-			return reply{}, err
-		}
-		return snapshotReply(snapshot), nil
+		return s.particles()
 	case "update", "add", "remove":
 		edit, err := q.edit()
 		if err != nil {
@@ -91,6 +94,14 @@ func (s *server) drive(ctx context.Context, q *request) (reply, error) {
 		return s.save(q.Path)
 	}
 	return reply{}, fmt.Errorf("unknown request %.60q", q.Op)
+}
+
+func (s *server) particles() (reply, error) {
+	snapshot, err := s.sim.Snapshot()
+	if err != nil {
+		return reply{}, err
+	}
+	return snapshotReply(snapshot), nil
 }
 
 // save writes the simulation to a file, or without a path into the reply.
