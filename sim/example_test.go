@@ -93,3 +93,24 @@ func ExampleRun() {
 	fmt.Println(last.Particles.Len(), "stars at t =", last.Time)
 	// Output: 64 stars at t = 1
 }
+
+// One star of a circular binary loses a fifth of the pair's mass at once, which leaves
+// the eccentricity 0.2/0.8.
+func ExampleSimulation_Edit() {
+	s, err := sim.New(sim.Setup{Config: "ic.bodies = [{mass = 0.5}, {mass = 0.5, a = 1}]"})
+	if err != nil {
+		log.Fatal(err)
+	}
+	defer s.Close()
+
+	if _, err := s.Edit(sim.Edit{Change: []sim.Change{{ID: 1, Mass: new(0.3)}}}); err != nil {
+		log.Fatal(err)
+	}
+	if err := s.Advance(context.Background(), 5); err != nil {
+		log.Fatal(err)
+	}
+	binaries, _ := s.Binaries()
+	row, _ := s.Diagnostics()
+	fmt.Printf("e = %.4f, energy removed %.4f, error %.4f\n", binaries[0].Eccentricity, row["energy_removed"], row["energy_error"])
+	// Output: e = 0.2500, energy removed -0.0750, error 0.0000
+}

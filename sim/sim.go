@@ -72,11 +72,7 @@ func (s *Simulation) Save(path string) error { return atomicfile.Write(path, s.r
 // The path may also be a run's folder, whose newest checkpoint is then read.
 // Options.Set may change what it may for Resume.
 func Restore(path string, options Options) (*Simulation, error) {
-	records, err := run.ReadSaved(path, options.forRun())
-	if err != nil {
-		return nil, err
-	}
-	restored, err := run.Restore(records, slices.Clone(options.Set), options.forRun())
+	restored, err := run.RestoreFile(path, slices.Clone(options.Set), options.forRun())
 	if err != nil {
 		return nil, err
 	}

@@ -1,6 +1,7 @@
 package run
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -35,14 +36,19 @@ func (m *InMemory) sync(c *state.Codec) {
 	}
 }
 
-// ReadSaved reads a file from Save, or the newest whole checkpoint in a run's folder.
-func ReadSaved(path string, options Options) (*state.Codec, error) {
+// RestoreFile is Restore from a file of Save's, or from the newest whole checkpoint in a run's folder.
+func RestoreFile(path string, assignments []string, options Options) (*InMemory, error) {
 	if runfolder.HasCheckpoint(path) {
-		records, damaged, err := runfolder.CheckpointsOf(path).Load()
+		checkpoints := runfolder.CheckpointsOf(path)
+		defer checkpoints.Close()
+		records, damaged, err := checkpoints.Load()
+		if err != nil {
+			return nil, BadInput(err)
+		}
 		for _, damage := range damaged {
 			newConsole(options).warn("%v; going on from the one before", damage)
 		}
-		return records, BadInput(err)
+		return Restore(records, assignments, options)
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
@@ -52,17 +58,17 @@ func ReadSaved(path string, options Options) (*state.Codec, error) {
 	if err != nil {
 		return nil, BadInput(fmt.Errorf("%s cannot be restored: %w", path, err))
 	}
-	return records, nil
+	return Restore(records, assignments, options)
 }
 
 // Restore goes on in memory from saved records. It takes assignments as Resume does.
 func Restore(records *state.Codec, assignments []string, options Options) (*InMemory, error) {
 	m := &InMemory{r: newRunner(options)}
 	amended, change, err := m.restore(records, assignments)
-	if err = BadInput(err); err == nil {
-		err = m.amend(amended, change)
-	}
 	if err != nil {
+		return nil, errors.Join(BadInput(err), m.Close())
+	}
+	if err := m.amend(amended, change); err != nil {
 		return nil, errors.Join(err, m.Close())
 	}
 	return m, nil
@@ -96,16 +102,14 @@ func (m *InMemory) restore(records *state.Codec, assignments []string) (*config.
 	}
 	r.described = true
 	r.announceSize(r.sim.Len())
+	checked := amended.Clone()
 	if amended.Time.End != saved.Time.End {
 		m.openEnded = false
-		return amended, change, errors.Join(r.checkOutput(amended), r.sim.CheckAmendment(amended, change))
+	} else if reached := r.sim.Reached(); r.sim.Clock.Before(r.sim.Clock.At(saved.Time.End), reached) {
+		// Advance may pass time.end, and by more intervals than a folder could take.
+		checked.Time.Start, checked.Time.End = &reached.User, reached.User
 	}
-	passed := amended.Clone() // Advance may have passed time.end
-	passed.Time.End = r.sim.Reached().User
-	if change == config.Restart {
-		err = r.sim.CheckAmendment(passed, change)
-	}
-	return amended, change, errors.Join(r.checkOutput(amended), err)
+	return amended, change, cmp.Or(r.checkOutput(amended), r.sim.CheckAmendment(checked, change))
 }
 
 // amend arrives at the saved time, and puts the new configuration in force.

@@ -46,17 +46,17 @@ func (s *server) open(q *request) (reply, error) {
 	return s.describe(), nil
 }
 
+// restore takes a path, or the saved bytes themselves.
 func (s *server) restore(q *request) (_ reply, err error) {
-	var records *state.Codec
-	if len(q.Arrays) > 0 {
-		records, err = checkpoint.Decode(q.Arrays[0].data)
+	if len(q.Arrays) == 0 {
+		s.sim, err = run.RestoreFile(q.Path, q.Set, s.options())
 	} else {
-		records, err = run.ReadSaved(q.Path, s.options())
+		var records *state.Codec
+		if records, err = checkpoint.Decode(q.Arrays[0].data); err == nil {
+			s.sim, err = run.Restore(records, q.Set, s.options())
+		}
 	}
 	if err != nil {
-		return reply{}, run.BadInput(err)
-	}
-	if s.sim, err = run.Restore(records, q.Set, s.options()); err != nil {
 		return reply{}, err
 	}
 	return s.describe(), nil
