@@ -23,8 +23,10 @@ func TestEscapersAreAccountedFor(t *testing.T) {
 	f := finished(t, hotCluster)
 	ids := slices.Clone(f.last().Particles.ID)
 	for _, text := range f.texts("events", "ids") {
-		id, _ := strconv.ParseInt(text, 10, 64)
-		ids = append(ids, id)
+		for field := range strings.FieldsSeq(text) {
+			id, _ := strconv.ParseInt(field, 10, 64)
+			ids = append(ids, id)
+		}
 	}
 	slices.Sort(ids)
 	expectEqual(t, "those who stay and those who left", ids, f.snapshots()[0].Particles.ID)

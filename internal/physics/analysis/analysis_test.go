@@ -250,3 +250,34 @@ func BenchmarkMeasure(b *testing.B) {
 		})
 	}
 }
+
+// A black hole that outweighs the stars, and only passes through them, does not set their frame.
+func TestFrameIgnoresAPassingBlackHole(t *testing.T) {
+	p := plummer(t, 300)
+	p.Append(300, 3, [3]float64{0.3, 0.1}, [3]float64{0, 0, 50})
+	m := measure(t, gravity(t), p)
+	near(t, "speed of the frame", vec.Norm(m.CentreVelocity), 0, 0.05)
+	if m.Bound[300] || m.BoundStars < 285 {
+		t.Errorf("%d stars are bound, and the black hole: %v", m.BoundStars, m.Bound[300])
+	}
+}
+
+// Three stars in Lagrange's triangle have no hierarchy, and hold each other far from the cluster.
+func TestAFlyingTripleIsNotBound(t *testing.T) {
+	const mass, radius = 0.01, 1e-4
+	p := plummer(t, 100)
+	alone := measure(t, gravity(t), p)
+	speed := math.Sqrt(mass / radius / math.Sqrt(3))
+	for k := range 3 {
+		sin, cos := math.Sincos(2 * math.Pi * float64(k) / 3)
+		p.Append(int64(100+k), mass, [3]float64{20 + radius*cos, radius * sin}, [3]float64{1 - speed*sin, speed * cos})
+	}
+	m := measure(t, gravity(t), p)
+	k := slices.IndexFunc(m.Systems, func(s analysis.System) bool { return slices.Contains(s.Members, 100) })
+	if len(m.Systems[k].Members) != 3 || m.BoundStars != alone.BoundStars {
+		t.Fatalf("the system %+v, and %d bound stars", m.Systems[k], m.BoundStars)
+	}
+	near(t, "its speed", m.Systems[k].Vel[0], 1, 1e-12)
+	near(t, "its energy", m.Systems[k].Energy/(-1.5*mass*speed*speed), 1, 1e-9)
+	near(t, "its potential", m.Systems[k].Potential, -1.0/20, 1e-3)
+}

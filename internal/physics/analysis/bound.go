@@ -11,11 +11,10 @@ import (
 	"github.com/firn-nbody/firn/nbody"
 )
 
-// remnant is the part of a cluster that is bound. In it, both members of a
-// binary have the velocity and potential of their centre of mass.
+// remnant is the part of a cluster that is bound. Its bodies are whole systems.
 type remnant struct {
 	Gravity
-	bodies     *nbody.Particles
+	systems    *nbody.Particles
 	potentials []float64 // of the members
 	members    []int     // ascending, so tracers come last
 	velocity   [3]float64
@@ -23,35 +22,78 @@ type remnant struct {
 	tidal      float64
 }
 
-func (g Gravity) remnantOf(p *nbody.Particles, m *Measurement) (*remnant, error) {
-	r := &remnant{
-		Gravity: g, bodies: p,
-		potentials: slices.Clone(m.Potentials), members: make([]int, p.Len()),
-		velocity: m.CentreVelocity, mass: m.Mass, tidal: math.Inf(1),
-	}
-	for i := range r.members {
-		r.members[i] = i
-	}
-	if len(m.Binaries) > 0 {
-		r.bodies = &nbody.Particles{Mass: p.Mass, Pos: p.Pos, Vel: p.Vel.Clone()}
-	}
-	for _, b := range m.Binaries {
-		r.merge(b.bodies[0], b.bodies[1])
-	}
-	if particles.Massive(p)-len(m.Binaries) <= 1 { // a lone star or binary is at rest in its own frame
-		r.members = slices.DeleteFunc(r.members, func(i int) bool { return p.Mass[i] == 0 && r.energy(i) >= 0 })
-		return r, nil
-	}
+// maxPasses bounds the unbinding. All passes together sum each pair at most once.
+const maxPasses = 100
 
-	// The core's velocity is noisy, so improve it before any body is removed for good.
-	kept, _ := r.partition(m.Centre)
-	r.follow(kept)
+// remnantOf unbinds from the velocity of the mass about the centre, which a central black
+// hole sets. If that loses most of the stars there, the mass was one that only passes by,
+// so it tries their own velocity too.
+func (g Gravity) remnantOf(systems *nbody.Particles, potentials []float64, core Core) (*remnant, error) {
+	weights := make([]float64, particles.Massive(systems))
+	var byMass, byNumber particles.Point
+	for i := range weights {
+		at := particles.At(systems, i)
+		x := vec.Sub(at.Pos, core.Centre)
+		weights[i] = 1
+		if core.CoreRadius > 0 {
+			falloff := 1 + vec.Dot(x, x)/(core.CoreRadius*core.CoreRadius)
+			weights[i] = 1 / (falloff * falloff)
+		}
+		byMass = byMass.With(particles.Point{Mass: weights[i] * at.Mass, Vel: at.Vel})
+		byNumber = byNumber.With(particles.Point{Mass: weights[i], Vel: at.Vel})
+	}
+	share := func(r *remnant) (share float64) {
+		for _, i := range r.members {
+			if i < len(weights) {
+				share += weights[i] / byNumber.Mass
+			}
+		}
+		return share
+	}
+	first, err := g.unbind(systems, potentials, core, byMass.Vel)
+	if err != nil || share(first) > 0.5 || len(weights) == 0 {
+		return first, err
+	}
+	var median [3]float64
+	near := particles.Where(systems, func(i int) bool { return i < len(weights) && weights[i] >= 0.01*byNumber.Mass/float64(len(weights)) })
+	for k := range median {
+		median[k] = sortedValues(systems.Vel[k], near)[len(near)/2]
+	}
+	second, err := g.unbind(systems, potentials, core, median)
+	if err != nil || share(second) > share(first) {
+		return second, err
+	}
+	return first, nil
+}
+
+func (g Gravity) unbind(systems *nbody.Particles, potentials []float64, core Core, velocity [3]float64) (*remnant, error) {
+	r := &remnant{
+		Gravity: g, systems: systems, potentials: slices.Clone(potentials), tidal: math.Inf(1),
+		members: particles.Where(systems, func(int) bool { return true }),
+	}
+	r.follow(r.members)
+	whole := r.mass
+	r.velocity = velocity
+
+	// Let the frame settle before any body is removed for good.
+	for previous, pass := -1, 0; pass < 8; pass++ {
+		r.tidal = g.tidalRadius(core, r.velocity, whole)
+		kept, _ := r.partition(core.Centre)
+		if r.follow(kept); len(kept) == previous {
+			break
+		}
+		previous = len(kept)
+	}
 	for range maxPasses {
-		r.tidal = g.tidalRadius(m.Core, r.velocity, r.mass)
-		kept, lost := r.partition(m.Centre)
+		r.tidal = g.tidalRadius(core, r.velocity, r.mass)
+		kept, lost := r.partition(core.Centre)
 		r.members = kept
 		r.follow(kept)
-		if len(lost) == 0 || len(kept) == 0 || p.Mass[lost[0]] == 0 { // tracers leave no mark
+		if len(kept) < 2 || systems.Mass[kept[1]] == 0 {
+			r.keepDominant(whole, core)
+			break
+		}
+		if len(lost) == 0 || systems.Mass[lost[0]] == 0 { // tracers leave no mark
 			break
 		}
 		if err := r.forget(lost); err != nil {
@@ -61,32 +103,30 @@ func (g Gravity) remnantOf(p *nbody.Particles, m *Measurement) (*remnant, error)
 	return r, nil
 }
 
-// maxPasses bounds the unbinding. All passes together sum each pair at most once.
-const maxPasses = 100
-
-func (r *remnant) merge(i, j int) {
-	p := r.bodies
-	mi, mj := p.Mass[i], p.Mass[j]
-	well := r.well(vec.Sub(p.Pos.At(i), p.Pos.At(j)))
-	potential := (mi*(r.potentials[i]+mj*well) + mj*(r.potentials[j]+mi*well)) / (mi + mj)
-	velocity := vec.Add(vec.Scale(mi/(mi+mj), p.Vel.At(i)), vec.Scale(mj/(mi+mj), p.Vel.At(j)))
-	for _, member := range []int{i, j} {
-		r.potentials[member] = potential
-		p.Vel.Set(member, velocity)
+// keepDominant ends an unbinding in which no two systems hold each other. One that has
+// most of the mass, such as a star with its planet, is then the cluster, with its tracers.
+func (r *remnant) keepDominant(whole float64, core Core) {
+	p := r.systems
+	r.members = nil
+	if i := slices.IndexFunc(p.Mass, func(m float64) bool { return m > whole/2 }); i >= 0 {
+		r.follow([]int{i})
+		r.members = particles.Where(p, func(j int) bool {
+			return j == i || p.Mass[j] == 0 && r.kinetic(j) < p.Mass[i]*r.well(vec.Sub(p.Pos.At(j), p.Pos.At(i)))
+		})
 	}
+	r.follow(r.members)
+	r.tidal = r.tidalRadius(core, r.velocity, r.mass)
 }
 
 func (r *remnant) kinetic(i int) float64 {
-	v := vec.Sub(r.bodies.Vel.At(i), r.velocity)
+	v := vec.Sub(r.systems.Vel.At(i), r.velocity)
 	return vec.Dot(v, v) / 2
 }
-
-func (r *remnant) energy(i int) float64 { return r.kinetic(i) + r.potentials[i] }
 
 func (r *remnant) partition(centre [3]float64) (kept, lost []int) {
 	kept = make([]int, 0, len(r.members))
 	for _, i := range r.members {
-		if x := vec.Sub(r.bodies.Pos.At(i), centre); r.energy(i) < 0 && vec.Dot(x, x) <= r.tidal*r.tidal {
+		if x := vec.Sub(r.systems.Pos.At(i), centre); r.kinetic(i)+r.potentials[i] < 0 && vec.Dot(x, x) <= r.tidal*r.tidal {
 			kept = append(kept, i)
 		} else {
 			lost = append(lost, i)
@@ -95,27 +135,35 @@ func (r *remnant) partition(centre [3]float64) (kept, lost []int) {
 	return kept, lost
 }
 
-// follow takes the mass and the velocity of these bodies as the cluster's.
+// follow takes the mass and the velocity of these systems as the cluster's.
 func (r *remnant) follow(members []int) {
 	var mass twofold.Total
 	var momentum [3]float64
 	for _, i := range members {
-		mass.Add(r.bodies.Mass[i])
-		momentum = vec.Add(momentum, vec.Scale(r.bodies.Mass[i], r.bodies.Vel.At(i)))
+		mass.Add(r.systems.Mass[i])
+		momentum = vec.Add(momentum, vec.Scale(r.systems.Mass[i], r.systems.Vel.At(i)))
 	}
 	if r.mass = mass.Value(); r.mass > 0 {
 		r.velocity = vec.Scale(1/r.mass, momentum)
 	}
 }
 
-// forget takes the potential of the lost bodies away from the members.
+// forget takes the potential of the lost systems away from the members, or sums the members' anew if that is less work.
 func (r *remnant) forget(lost []int) error {
-	kept := r.subset(r.bodies, r.members)
-	if err := r.Backend.Sum(backend.Potential, kept, r.subset(r.bodies, lost), backend.Params{Softening: r.Softening}); err != nil {
+	kept := r.subset(r.systems, r.members)
+	var others *backend.Set
+	if 2*len(lost) < len(r.members) {
+		others = r.subset(r.systems, lost)
+	}
+	if err := r.Backend.Sum(backend.Potential, kept, others, backend.Params{Softening: r.Softening}); err != nil {
 		return err
 	}
 	for k, i := range r.members {
-		r.potentials[i] -= kept.Out[0][k]
+		if others == nil {
+			r.potentials[i] = kept.Out[0][k]
+		} else {
+			r.potentials[i] -= kept.Out[0][k]
+		}
 	}
 	return nil
 }

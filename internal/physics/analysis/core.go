@@ -2,8 +2,7 @@ package analysis
 
 import (
 	"math"
-
-	"gonum.org/v1/gonum/spatial/kdtree"
+	"slices"
 
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
@@ -14,46 +13,36 @@ import (
 // section 4.8). With fewer than seven masses its centre is the centre of mass,
 // and its radius and density are NaN.
 type Core struct {
-	Centre, CentreVelocity  [3]float64
+	Centre                  [3]float64
 	CoreRadius, CoreDensity float64
 }
 
 // FindCore locates the core of p, whose bodies with mass come before its tracers.
 func FindCore(p *nbody.Particles) Core { return surveyOf(p).core() }
 
-// survey answers questions about the neighbours of the bodies with mass. It
-// searches for a body when first asked, in the tree's order, which suits the cache.
+// survey holds the neighbours of the bodies with mass.
 type survey struct {
 	*nbody.Particles
-	tree    *kdtree.Tree
-	points  []point
-	finder  nearest
+	*tree
 	density []float64 // by index; NaN until asked for
-	closest []int     // by index; -1 until asked for
 }
 
 func surveyOf(p *nbody.Particles) *survey {
 	n := particles.Massive(p)
-	s := &survey{Particles: p, density: make([]float64, n), closest: make([]int, n)}
-	if n > 0 {
-		s.tree, s.points = plantTree(p.Pos, n)
-	}
-	for i := range n {
-		s.density[i], s.closest[i] = math.NaN(), -1
-	}
-	return s
+	return &survey{p, plantTree(p.Pos, n), slices.Repeat([]float64{math.NaN()}, n)}
 }
 
 // densityAt is the mass of the five nearest bodies over the volume out to the sixth.
 func (s *survey) densityAt(at *point) float64 {
 	if math.IsNaN(s.density[at.index]) {
-		s.finder.search(s.tree, at, densityNeighbours)
+		var near nearest
+		s.search(&near, *at, densityNeighbours)
 		mass := 0.0
-		for rank := range densityNeighbours - 1 {
-			mass += s.Mass[s.finder.indices[rank]]
+		for _, j := range near.indices[:densityNeighbours-1] {
+			mass += s.Mass[j]
 		}
-		s.closest[at.index], s.density[at.index] = s.finder.indices[0], 0
-		if r2 := s.finder.farthest; r2 > 0 { // softened bodies may coincide
+		s.density[at.index] = 0
+		if r2 := near.farthest; r2 > 0 { // softened bodies may coincide
 			s.density[at.index] = 3 * mass / (4 * math.Pi * r2 * math.Sqrt(r2))
 		}
 	}
@@ -66,9 +55,9 @@ func (s *survey) core() Core {
 	centre, peak := s.densest()
 	if peak == 0 {
 		whole := particles.Centre(s.Particles)
-		return Core{Centre: whole.Pos, CentreVelocity: whole.Vel, CoreRadius: math.NaN(), CoreDensity: math.NaN()}
+		return Core{Centre: whole.Pos, CoreRadius: math.NaN(), CoreDensity: math.NaN()}
 	}
-	halfMass := profileAbout(s.Particles, centre).holding(0.5).radius()
+	halfMass := halfMassRadius(s.Particles, centre)
 	core, reach, previous := Core{Centre: centre}, halfMass, 0
 	for range 12 {
 		next, count := s.average(core.Centre, reach, peak)
@@ -100,7 +89,7 @@ func (s *survey) densest() (pos [3]float64, density float64) {
 // about. Densities are taken in units of peak, so that their squares stay finite.
 func (s *survey) average(about [3]float64, reach, peak float64) (core Core, count int) {
 	var weights, squares, spread float64
-	var offset, squaredOffset, velocity [3]float64
+	var offset, squaredOffset [3]float64
 	for k := range s.points {
 		x := vec.Sub(s.points[k].pos, about)
 		r2 := vec.Dot(x, x)
@@ -110,13 +99,12 @@ func (s *survey) average(about [3]float64, reach, peak float64) (core Core, coun
 		w := s.densityAt(&s.points[k]) / peak
 		weights, squares, spread = weights+w, squares+w*w, spread+w*w*r2
 		offset, squaredOffset = vec.Add(offset, vec.Scale(w, x)), vec.Add(squaredOffset, vec.Scale(w*w, x))
-		velocity = vec.Add(velocity, vec.Scale(w, s.Vel.At(s.points[k].index)))
 		count++
 	}
 	offset = vec.Scale(1/weights, offset)
 	spread += squares*vec.Dot(offset, offset) - 2*vec.Dot(offset, squaredOffset) // now about the new centre
 	return Core{
-		Centre: vec.Add(about, offset), CentreVelocity: vec.Scale(1/weights, velocity),
+		Centre:     vec.Add(about, offset),
 		CoreRadius: math.Sqrt(max(spread, 0) / squares), CoreDensity: peak * squares / weights,
 	}, count
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/spatial/kdtree"
-
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -15,36 +13,40 @@ type point struct {
 	index int
 }
 
-func (p *point) Dims() int { return 3 }
-
-func (p *point) Compare(other kdtree.Comparable, d kdtree.Dim) float64 {
-	return p.pos[d] - other.(*point).pos[d]
+// tree is a k-d tree without links: a range of more than leafSize points is split at its
+// middle, and node k has the children 2k + 1 and 2k + 2.
+type tree struct {
+	points []point
+	splits []split
 }
 
-func (p *point) Distance(other kdtree.Comparable) float64 {
-	q := other.(*point)
-	x, y, z := p.pos[0]-q.pos[0], p.pos[1]-q.pos[1], p.pos[2]-q.pos[2]
-	return x*x + y*y + z*z
+type split struct {
+	axis  int
+	plane float64
 }
 
-// plantTree returns a k-d tree of the first n > 0 bodies, and its points. It links
-// the nodes itself, because kdtree.New allocates each one and draws random
-// pivots, and splits along the widest side, which suits tidal tails.
-func plantTree(pos nbody.Vectors, n int) (*kdtree.Tree, []point) {
-	points := make([]point, n)
-	for i := range points {
-		points[i] = point{pos.At(i), i}
+const leafSize = 12
+
+// plantTree returns a tree of the first n bodies. It splits along the widest side, which suits tidal tails.
+func plantTree(pos nbody.Vectors, n int) *tree {
+	t := &tree{points: make([]point, n), splits: make([]split, 2*n/leafSize+1)}
+	if n == 0 {
+		return t
+	}
+	for i := range t.points {
+		t.points[i] = point{pos.At(i), i}
 	}
 	var box [2][3]float64
 	for k := range 3 {
 		box[0][k], box[1][k] = slices.Min(pos[k][:n]), slices.Max(pos[k][:n])
 	}
-	return &kdtree.Tree{Root: link(points, make([]kdtree.Node, n), box), Count: n}, points
+	t.divide(0, t.points, box)
+	return t
 }
 
-func link(points []point, nodes []kdtree.Node, box [2][3]float64) *kdtree.Node {
-	if len(points) == 0 {
-		return nil
+func (t *tree) divide(node int, points []point, box [2][3]float64) {
+	if len(points) <= leafSize {
+		return
 	}
 	axis, middle := 0, len(points)/2
 	for k := range 3 {
@@ -53,14 +55,12 @@ func link(points []point, nodes []kdtree.Node, box [2][3]float64) *kdtree.Node {
 		}
 	}
 	selectPoint(points, middle, axis)
+	plane := points[middle].pos[axis]
+	t.splits[node] = split{axis, plane}
 	below, above := box, box
-	below[1][axis], above[0][axis] = points[middle].pos[axis], points[middle].pos[axis]
-	nodes[middle] = kdtree.Node{
-		Point: &points[middle], Plane: kdtree.Dim(axis),
-		Left:  link(points[:middle], nodes[:middle], below),
-		Right: link(points[middle+1:], nodes[middle+1:], above),
-	}
-	return &nodes[middle]
+	below[1][axis], above[0][axis] = plane, plane
+	t.divide(2*node+1, points[:middle], below)
+	t.divide(2*node+2, points[middle:], above)
 }
 
 // selectPoint moves the point of rank k along an axis to points[k], with none
@@ -92,43 +92,53 @@ func selectPoint(points []point, k, axis int) {
 // densityNeighbours is the neighbour whose distance measures the local density.
 const densityNeighbours = 6
 
-// nearest is a kdtree.Keeper of the bodies closest to self, in order. It shows
-// the tree an empty heap, so that the tree does not sort it again.
+// nearest lists the bodies closest to a place, in order. Where there are too few, the distance is +Inf.
 type nearest struct {
-	self     *point
+	from     point // its own index is left out
 	want     int
 	farthest float64 // the last of squares
 	squares  [densityNeighbours]float64
 	indices  [densityNeighbours]int
 }
 
-// search finds the want nearest others of self. The tree must hold that many.
-func (n *nearest) search(tree *kdtree.Tree, self *point, want int) {
-	n.self, n.want, n.farthest = self, want, math.Inf(1)
+// search fills n with the want nearest others of a point.
+func (t *tree) search(n *nearest, from point, want int) {
+	n.from, n.want, n.farthest = from, want, math.Inf(1)
 	for k := range want {
-		n.squares[k], n.indices[k] = n.farthest, self.index
+		n.squares[k], n.indices[k] = n.farthest, from.index
 	}
-	tree.NearestSet(n, self)
+	t.visit(n, 0, t.points)
 }
 
-func (n *nearest) Keep(c kdtree.ComparableDist) {
-	if !(c.Dist < n.farthest) {
-		return
+func (t *tree) visit(n *nearest, node int, points []point) {
+	for len(points) > leafSize {
+		middle, s := len(points)/2, t.splits[node]
+		offset := n.from.pos[s.axis] - s.plane
+		if offset < 0 {
+			t.visit(n, 2*node+1, points[:middle])
+			node, points = 2*node+2, points[middle:]
+		} else {
+			t.visit(n, 2*node+2, points[middle:])
+			node, points = 2*node+1, points[:middle]
+		}
+		if offset*offset >= n.farthest {
+			return
+		}
 	}
-	other, k := c.Comparable.(*point), n.want-1
-	if other == n.self {
-		return
+	for i := range points {
+		q := &points[i]
+		x, y, z := q.pos[0]-n.from.pos[0], q.pos[1]-n.from.pos[1], q.pos[2]-n.from.pos[2]
+		if square := x*x + y*y + z*z; square < n.farthest && q.index != n.from.index {
+			n.keep(square, q.index)
+		}
 	}
-	for ; k > 0 && c.Dist < n.squares[k-1]; k-- {
+}
+
+func (n *nearest) keep(square float64, index int) {
+	k := n.want - 1
+	for ; k > 0 && square < n.squares[k-1]; k-- {
 		n.squares[k], n.indices[k] = n.squares[k-1], n.indices[k-1]
 	}
-	n.squares[k], n.indices[k] = c.Dist, other.index
+	n.squares[k], n.indices[k] = square, index
 	n.farthest = n.squares[n.want-1]
 }
-
-func (n *nearest) Max() kdtree.ComparableDist { return kdtree.ComparableDist{Dist: n.farthest} }
-func (*nearest) Len() int                     { return 0 }
-func (*nearest) Less(_, _ int) bool           { return false }
-func (*nearest) Swap(_, _ int)                {}
-func (*nearest) Push(any)                     {}
-func (*nearest) Pop() any                     { return nil }

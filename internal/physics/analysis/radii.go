@@ -72,3 +72,36 @@ func LagrangianRadii(p *nbody.Particles, centre [3]float64, fractions ...float64
 	}
 	return radii
 }
+
+// halfMassRadius is that of profileAbout, found by selection instead of a sort.
+func halfMassRadius(p *nbody.Particles, centre [3]float64) float64 {
+	shells := make([]point, particles.Massive(p))
+	missing := 0.0
+	for i := range shells {
+		shells[i] = point{[3]float64{vec.Norm(vec.Sub(p.Pos.At(i), centre))}, i}
+		missing += p.Mass[i] * (1 - 1e-9) / 2
+	}
+	for len(shells) > 1 {
+		middle, inner := len(shells)/2, 0.0
+		selectPoint(shells, middle, 0)
+		for _, s := range shells[:middle] {
+			inner += p.Mass[s.index]
+		}
+		if inner >= missing {
+			shells = shells[:middle]
+		} else {
+			shells, missing = shells[middle:], missing-inner
+		}
+	}
+	return shells[0].pos[0]
+}
+
+// withoutDominant leaves out a body that holds half of the mass by itself, as a black
+// hole may. The half-mass radius would otherwise be its distance from the centre.
+func (p profile) withoutDominant() profile {
+	half := p.mass() / 2
+	if k := slices.IndexFunc(p.shells, func(s shell) bool { return p.masses[s.index] >= half }); k >= 0 && len(p.shells) > densityNeighbours {
+		p.shells = slices.Delete(slices.Clone(p.shells), k, k+1)
+	}
+	return p
+}

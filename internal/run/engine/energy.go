@@ -159,14 +159,15 @@ func (s *Simulation) clusterScale(m *Measurement) float64 {
 	if particles.Massive(s.state) < manyBodies {
 		return energyScale(kinetic+potential, kinetic-potential)
 	}
-	binaries := m.BinaryEnergy
-	for _, b := range m.Binaries {
-		if b.Hard && b.Masses[0]+b.Masses[1] > 0.99*m.Mass { // it is the system, as a star and its planet are
-			binaries -= b.Energy
+	energy := kinetic + potential
+	for _, system := range m.Systems {
+		// With nearly all of the mass it is the cluster, as a star and its planet are.
+		if -system.Energy > m.MeanKinetic && system.Mass < 0.99*m.Mass {
+			energy, potential = energy-system.Energy, potential-system.OwnPotential
 		}
 	}
 	// A cluster that is barely bound has no energy to speak of, but still has a potential.
-	return max(math.Abs(kinetic+potential-binaries), -(potential-m.BinaryPotential)/4)
+	return max(math.Abs(energy), -potential/4)
 }
 
 // energyScale is the size of an energy, or that of its terms where they cancel,

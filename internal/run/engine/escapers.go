@@ -4,10 +4,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/physics/analysis"
 )
 
 // escapers is the operator that removes distant, unbound bodies.
@@ -40,12 +42,21 @@ func (e *escapers) act() (Outcome, error) {
 	if err != nil {
 		return Working, err
 	}
+	leaving, err := e.leaving(m)
+	if err != nil {
+		return Working, err
+	}
 	var edit Edit
-	p := s.state
-	for _, i := range e.leaving(m) {
-		edit.Remove = append(edit.Remove, p.ID[i])
-		s.logEvent("escape", fmt.Sprint(p.ID[i]), fmt.Sprintf("mass=%v distance=%.9g speed=%.9g",
-			p.Mass[i], vec.Norm(vec.Sub(p.Pos.At(i), m.Centre)), vec.Norm(vec.Sub(p.Vel.At(i), m.CentreVelocity))))
+	for _, system := range leaving {
+		var ids []int64
+		for _, i := range system.Members {
+			ids = append(ids, s.state.ID[i])
+		}
+		slices.Sort(ids)
+		edit.Remove = append(edit.Remove, ids...)
+		x, v := system.Pos, system.Vel
+		s.logEvent("escape", strings.Trim(fmt.Sprint(ids), "[]"), fmt.Sprintf("mass=%v distance=%.9g speed=%.9g x=%v y=%v z=%v vx=%v vy=%v vz=%v",
+			system.Mass, vec.Norm(vec.Sub(x, m.Centre)), vec.Norm(vec.Sub(v, m.CentreVelocity)), x[0], x[1], x[2], v[0], v[1], v[2]))
 	}
 	if len(edit.Remove) > 0 {
 		e.Count += int64(len(edit.Remove))
@@ -54,43 +65,64 @@ func (e *escapers) act() (Outcome, error) {
 	return Working, err
 }
 
-// leaving returns the indices of the bodies that go.
-func (e *escapers) leaving(m *Measurement) []int {
+// leastCluster is the number of stars from which a bound clump among the escapers is a cluster of its own.
+const leastCluster = 16
+
+// leaving returns the single bodies and the multiples that go.
+func (e *escapers) leaving(m *Measurement) ([]analysis.System, error) {
+	var leaving []analysis.System
+	for _, system := range m.Systems {
+		if !m.Bound[system.Members[0]] && e.hasLeft(system, m.Measurement) {
+			leaving = append(leaving, system)
+		}
+	}
+	p := e.s.state
+	for {
+		var bodies []int
+		for _, system := range leaving {
+			bodies = append(bodies, system.Members...)
+		}
+		slices.Sort(bodies)
+		stars, _ := slices.BinarySearch(bodies, particles.Massive(p))
+		if stars == particles.Massive(p) {
+			return nil, nil // the last of a dissolved cluster stays, so that the run can reach its end
+		}
+		if stars < leastCluster {
+			return leaving, nil
+		}
+		other, err := e.s.gravityNow().Measure(p.Select(bodies), nil)
+		if err != nil || other.BoundStars < leastCluster {
+			return leaving, err
+		}
+		leaving = slices.DeleteFunc(leaving, func(system analysis.System) bool {
+			k, _ := slices.BinarySearch(bodies, system.Members[0])
+			return other.Bound[k] || !e.hasLeft(system, other)
+		})
+	}
+}
+
+// hasLeft tells whether a system that is not bound to a cluster is far enough from it, and will not return.
+func (e *escapers) hasLeft(system analysis.System, m *analysis.Measurement) bool {
 	s := e.s
 	radius := 2 * m.TidalRadius
 	if given := s.Config.Escapers.Radius; given != nil {
 		radius = *given
 	} else if math.IsInf(radius, 0) {
-		// One dominant body holds half the mass by itself, and a dissolved cluster has no radius.
+		// A dissolved cluster has no radius.
 		if radius = 20 * s.ledger.Size; m.HalfMassRadius > s.ledger.Size {
 			radius = 20 * m.HalfMassRadius
 		}
 	}
-	p := s.state
-	leaving := map[int64]bool{}
-	for i, id := range p.ID {
-		x, v := vec.Sub(p.Pos.At(i), m.Centre), vec.Sub(p.Vel.At(i), m.CentreVelocity)
-		if !m.Bound[i] && vec.Norm(x) > radius && (s.gravity.Field != nil || vec.Dot(x, v) > 0 || inBinary(m, id)) {
-			leaving[id] = true
-		}
+	x, v := vec.Sub(system.Pos, m.Centre), vec.Sub(system.Vel, m.CentreVelocity)
+	if !(vec.Norm(x) > radius) {
+		return false
 	}
-	for _, binary := range m.Binaries {
-		if a, b := binary.IDs[0], binary.IDs[1]; leaving[a] != leaving[b] {
-			leaving[a], leaving[b] = false, false
-		}
+	if s.gravity.Field != nil {
+		return true
 	}
-	if len(particles.Where(p, func(i int) bool { return !leaving[p.ID[i]] && p.Mass[i] > 0 })) == 0 {
-		return nil // the last of a dissolved cluster stays, so that the run can reach its end
+	// It must be unbound also in the potential of every body, and in a frame that includes it.
+	if m.BoundMass > 0 {
+		v = vec.Scale(m.BoundMass/(m.BoundMass+system.Mass), v)
 	}
-	return particles.Where(p, func(i int) bool { return leaving[p.ID[i]] })
-}
-
-// inBinary tells whether a body's velocity is mostly that of its own orbit.
-func inBinary(m *Measurement, id int64) bool {
-	for _, binary := range m.Binaries {
-		if slices.Contains(binary.IDs[:], id) {
-			return true
-		}
-	}
-	return false
+	return vec.Dot(x, v) > 0 && vec.Dot(v, v)/2 > -system.Potential
 }
