@@ -115,3 +115,23 @@ func TestAttributesAreCheckedAndCopied(t *testing.T) {
 		}
 	}
 }
+
+func TestErrorsAreThoseOfASystemBuiltByEdits(t *testing.T) {
+	const config = "units.system = 'solar'\nintegrator = {method = 'leapfrog', step = 10}"
+	planet := sim.Addition{Mass: 3e-6, Pos: [3]float64{1, 0, 0}, Vel: [3]float64{0, 0.012, 0}}
+	p := &nbody.Particles{}
+	p.Append(0, 1, [3]float64{}, [3]float64{})
+	built := open(t, sim.Setup{Config: config, Particles: p})
+	p.Append(1, planet.Mass, planet.Pos, planet.Vel)
+	whole := open(t, sim.Setup{Config: config, Particles: p})
+	_, err := built.Edit(sim.Edit{Add: []sim.Addition{planet}})
+	must(t, err, built.Advance(t.Context(), 100), whole.Advance(t.Context(), 100))
+	got, errGot := built.Diagnostics()
+	want, errWant := whole.Diagnostics()
+	must(t, errGot, errWant)
+	for _, column := range []string{"energy_error", "cluster_energy_error"} {
+		if !(math.Abs(got[column]/want[column]-1) < 1e-6) {
+			t.Errorf("%s is %g, and %g with the planet there from the start", column, got[column], want[column])
+		}
+	}
+}

@@ -45,15 +45,32 @@ func (s *Simulation) Edit(edit Edit) (added []int64, err error) {
 	if !s.arrived || s.halt != "" {
 		return nil, &InvalidEdit{errors.New("the bodies cannot be edited in mid-step, or once the orbit has ended")}
 	}
-	first := s.nextID
+	first, alone := s.nextID, particles.Massive(s.state) < 2
 	if _, err := s.apply(EditAccount, edit); err != nil {
 		return nil, s.inUserTime(err)
 	}
 	for k := range edit.Add {
 		added = append(added, first+int64(k))
 	}
+	if alone && particles.Massive(s.state) >= 2 {
+		if err := s.renewScales(); err != nil {
+			return nil, s.inUserTime(err)
+		}
+	}
 	// Error control could not repeat the edit, so it must never go back before it.
 	return added, s.inUserTime(operatorOf[*errorControl](s).setAnchor())
+}
+
+// renewScales measures errors by the present energy. A lone body has none that would
+// suit the system that edits build around it.
+func (s *Simulation) renewScales() error {
+	m, err := s.Measure()
+	if err != nil || m.Potential == 0 || m.Conserved != m.Energy {
+		return err
+	}
+	s.ledger.Scale = energyScale(m.Energy, m.Kinetic-m.Potential+math.Abs(m.External))
+	s.ledger.ClusterScale, s.measured = s.clusterScale(m), nil
+	return nil
 }
 
 // apply carries out an edit after an arrival, and arrives again. It books the energy
