@@ -1,4 +1,5 @@
 // The entry points. `make ptx` turns this file into firn.ptx.
+#include "kept.cuh"
 #include "mixed.cuh"
 #include "series.cuh"
 
@@ -21,6 +22,12 @@ PAIR_KERNELS(regular_mixed, SeriesArgs, Regular<float>)
 
 KERNEL find_frame(const Narrowing args) { choose_frame(args); }
 KERNEL narrow_bodies(const Narrowing args) { narrow(args); }
+
+KERNEL copy_slots(const Copy args) { copy(args); }
+KERNEL advance_bodies(const Advance args) { advance(args); }
+KERNEL add_vectors(const Addition args) { add(args); }
+KERNEL weigh_vectors(const Balance args) { weigh(args); }
+KERNEL balance_vectors(const Balance args) { balance(args); }
 
 KERNEL update_tracks(const Update args) { update(args); }
 KERNEL predict(const Prediction args) { predict_stars<double, 4>(args); }

@@ -78,3 +78,31 @@ type listingArgs struct {
 	targets, entries, out cuda.Address
 	capacity              int64
 }
+
+type slotsArgs struct {
+	columns, list cuda.Address
+	stride        int64
+}
+
+type copyArgs struct {
+	to, from slotsArgs
+	count    int64
+}
+
+type advanceArgs struct {
+	pos, vel, carries, acc cuda.Address
+	stride, count          int64
+	kick, drift            float64
+}
+
+type additionArgs struct {
+	to, from      cuda.Address
+	stride, count int64
+	factor        float64
+}
+
+type balanceArgs struct {
+	vector, gm, totals cuda.Address
+	stride             int64
+	count, rows        int32
+}

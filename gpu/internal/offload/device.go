@@ -19,6 +19,7 @@ type device struct {
 	bodies, narrowed    buffer // of a sum
 	columns             columnsArgs
 	input, own, entries buffer // of a batch of stars
+	kept                buffer
 	partial, results    buffer
 	request, reply      pinned
 	lo, hi              int // its share of the targets
@@ -46,11 +47,11 @@ func (d *device) note(err error) {
 // grown leaves room for slow growth, since allocating stalls the device.
 func grown(current, needed int) int { return max(needed, current+current/2, 4096) }
 
-// reserve makes b hold at least bytes, losing its contents if it must grow. No
-// queued work may use it.
+// reserve makes b hold at least bytes, losing its contents if it must grow.
 func (d *device) reserve(b *buffer, bytes int) cuda.Address {
 	if d.err == nil && bytes > b.size {
 		size := grown(b.size, bytes)
+		d.wait() // queued work may use it
 		d.free(b)
 		address, err := d.context.Allocate(size)
 		if err != nil {
@@ -96,18 +97,26 @@ func (d *device) unpin(p *pinned) {
 // upload queues a copy of pinned memory into b, and returns its address there.
 func (d *device) upload(b *buffer, from []byte) cuda.Address {
 	address := d.reserve(b, len(from))
-	if d.err == nil {
-		d.queued = true
-		d.note(d.context.Upload(address, from))
-	}
+	d.copyIn(address, from)
 	return address
+}
+
+func (d *device) copyIn(to cuda.Address, pinned []byte) {
+	if d.err == nil && len(pinned) > 0 {
+		d.queued = true
+		d.note(d.context.Upload(to, pinned))
+	}
 }
 
 // download queues a copy into d.reply.
 func (d *device) download(from cuda.Address, bytes int) {
-	if to := d.pin(&d.reply, bytes); d.err == nil {
+	d.copyOut(d.pin(&d.reply, bytes), from)
+}
+
+func (d *device) copyOut(pinned []byte, from cuda.Address) {
+	if d.err == nil && len(pinned) > 0 {
 		d.queued = true
-		d.note(d.context.Download(to, from))
+		d.note(d.context.Download(pinned, from))
 	}
 }
 
@@ -131,7 +140,7 @@ func (d *device) wait() {
 // close does not repeat a fault that has been reported.
 func (d *device) close() error {
 	sound := d.err == nil
-	for _, b := range []*buffer{&d.bodies, &d.narrowed, &d.input, &d.own, &d.entries, &d.partial, &d.results} {
+	for _, b := range []*buffer{&d.bodies, &d.narrowed, &d.kept, &d.input, &d.own, &d.entries, &d.partial, &d.results} {
 		d.free(b)
 	}
 	d.unpin(&d.request)

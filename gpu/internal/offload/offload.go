@@ -43,6 +43,7 @@ type Backend struct {
 	resident []*sources
 	expected *sources // whose batch the devices are working on
 	sum      sumJob
+	kept     kept
 	warning  string
 }
 
@@ -173,6 +174,7 @@ func (b *Backend) Close() error { return cmp.Or(b.Release(), b.Backend.Close()) 
 
 // Release gives up the devices and leaves the host open.
 func (b *Backend) Release() error {
+	_ = b.wait() // its results are not wanted
 	for len(b.resident) > 0 {
 		b.resident[0].release()
 	}
@@ -216,9 +218,9 @@ func (b *Backend) settle() {
 	}
 }
 
-// stage returns pinned memory for an upload to all devices.
+// stage returns pinned memory for an upload to all devices, once earlier copies are done with it.
 func (b *Backend) stage(bytes int) ([]byte, error) {
-	if err := b.fault(); err != nil {
+	if err := b.wait(); err != nil {
 		return nil, err
 	}
 	memory := b.devices[0].pin(&b.staging, bytes)

@@ -85,11 +85,6 @@ func (s *sources) flush() error {
 		if err := s.send(s.changed.Take(s.gpu.limits.updates)); err != nil {
 			return err
 		}
-		if s.changed.Len() > 0 {
-			if err := s.gpu.wait(); err != nil { // the staging memory is about to be reused
-				return err
-			}
-		}
 	}
 	return nil
 }
@@ -201,7 +196,7 @@ func (s *sources) start(name string, t float64, stars []int32, terms int, reach 
 
 func (s *sources) finish(out []backend.Vec4, lists [][]int32) error {
 	s.job.out, s.job.lists = out, lists
-	return s.gpu.finish(&s.job)
+	return s.gpu.finish(s.job.collect)
 }
 
 // centre returns a position and a velocity within the cluster. The medians of a

@@ -27,9 +27,6 @@ func kernelName(kernel backend.Kernel, precision backend.Precision) string {
 	}[kernel]
 }
 
-// part is a range of bodies on the device, those with mass first.
-type part struct{ lo, tracers, hi int }
-
 // sumJob evaluates a kernel between ranges of bodies that the devices hold.
 type sumJob struct {
 	sweep
@@ -49,26 +46,26 @@ func (b *Backend) worthSending(pairs int64, bodies int) bool {
 // Sum implements backend.Backend.
 func (b *Backend) Sum(kernel backend.Kernel, first, second *backend.Set, params backend.Params) error {
 	n := first.Len()
-	one, other := part{0, first.Massive, n}, part{n, n, n}
+	one, other := backend.Span{Tracers: first.Massive, Hi: n}, backend.Span{Hi: n}
 	if second != nil {
-		other = part{n, n + second.Massive, n + second.Len()}
+		other = backend.Span{Lo: n, Tracers: n + second.Massive, Hi: n + second.Len()}
 	}
-	if !b.worthSending(backend.Pairs(first, second), other.hi) {
+	if !b.worthSending(backend.Pairs(first, second), other.Hi) {
 		return b.Backend.Sum(kernel, first, second, params)
 	}
 	j := &b.sum
 	j.begin(b, kernel, params)
-	if err := j.send(first, second, other.hi); err != nil {
+	if err := j.send(first, second, other.Hi); err != nil {
 		return err
 	}
 	j.narrow(one, other)
 	if second == nil {
-		return j.sumOn(first, one, one)
+		return j.sumOn(first.Out, one, one)
 	}
-	if err := j.sumOn(first, one, other); err != nil {
+	if err := j.sumOn(first.Out, one, other); err != nil {
 		return err
 	}
-	return j.sumOn(second, other, one)
+	return j.sumOn(second.Out, other, one)
 }
 
 func (j *sumJob) begin(b *Backend, kind backend.Kernel, params backend.Params) {
@@ -117,43 +114,45 @@ func (j *sumJob) send(first, second *backend.Set, n int) error {
 }
 
 // narrow prepares two adjacent ranges for a kernel in single precision.
-func (j *sumJob) narrow(one, other part) {
+func (j *sumJob) narrow(one, other backend.Span) {
 	if j.kernel.single == 0 {
 		return
 	}
-	massive := one.lo
-	if one.tracers == one.lo {
-		massive = other.lo
+	massive := one.Lo
+	if one.Tracers == one.Lo {
+		massive = other.Lo
 	}
 	for _, d := range j.gpu.devices {
 		frame := d.reserve(&d.narrowed, frameBytes+narrowBytes*int(d.columns.stride))
-		args := narrowingArgs{d.columns, frame, frame + frameBytes, int32(one.lo), int32(other.hi - one.lo), int32(massive), int32(j.vectors())}
+		args := narrowingArgs{d.columns, frame, frame + frameBytes, int32(one.Lo), int32(other.Hi - one.Lo), int32(massive), int32(j.vectors())}
 		launch(d, "find_frame", 1, 1, args)
-		launch(d, "narrow_bodies", other.hi-one.lo, 1, args)
+		launch(d, "narrow_bodies", other.Hi-one.Lo, 1, args)
 	}
 }
 
 // ranges cuts the targets in two, and gives the number of sources for each piece.
 // A tracer pulls on nothing, but it does shorten the step of a massive body.
-func (j *sumJob) ranges(targets, sources part) [2]struct{ lo, hi, sources int } {
-	edge := targets.lo
-	if j.kind == backend.StepRate && sources.tracers < sources.hi {
-		edge = targets.tracers
+func (j *sumJob) ranges(targets, sources backend.Span) [2]struct{ lo, hi, sources int } {
+	edge := targets.Lo
+	if j.kind == backend.StepRate && sources.Tracers < sources.Hi {
+		edge = targets.Tracers
 	}
-	return [2]struct{ lo, hi, sources int }{{targets.lo, edge, sources.hi - sources.lo}, {edge, targets.hi, sources.tracers - sources.lo}}
+	return [2]struct{ lo, hi, sources int }{{targets.Lo, edge, sources.Hi - sources.Lo}, {edge, targets.Hi, sources.Tracers - sources.Lo}}
 }
 
-// sumOn fills set.Out.
-func (j *sumJob) sumOn(set *backend.Set, targets, sources part) error {
+// sumOn brings the sums for some targets to the host.
+func (j *sumJob) sumOn(out nbody.Vectors, targets, sources backend.Span) error {
 	for _, r := range j.ranges(targets, sources) {
-		j.firstTarget, j.targets, j.firstSource, j.sources = r.lo, r.hi-r.lo, sources.lo, r.sources
-		j.out = set.Out.Slice(r.lo-targets.lo, r.hi-targets.lo)
+		j.firstTarget, j.targets, j.firstSource, j.sources = r.lo, r.hi-r.lo, sources.Lo, r.sources
+		for k := range j.outputs {
+			j.out[k] = out[k][r.lo-targets.Lo : r.hi-targets.Lo]
+		}
 		if j.sources == 0 || j.targets == 0 {
 			j.fillEmpty()
 			continue
 		}
 		j.gpu.start(j.targets, j)
-		if err := j.gpu.finish(j); err != nil {
+		if err := j.gpu.finish(j.collect); err != nil {
 			return err
 		}
 	}

@@ -30,16 +30,12 @@ type sweep struct {
 	maximum              bool // reduce by maximum, not by addition
 }
 
-// job is what differs between the kernels. A device's share is targets d.lo to d.hi-1.
-type job interface {
-	// queue puts all of a device's work on its stream, through sweep.queue.
-	queue(d *device)
+// job puts all the work for a device's share, targets d.lo to d.hi-1, on its stream.
+type job interface{ queue(d *device) }
 
-	// launch queues a pair kernel. The first target counts from d.lo.
+// launcher queues a pair kernel. The first target counts from d.lo.
+type launcher interface {
 	launch(d *device, kernel string, threads, rows int, args sweepArgs)
-
-	// collect stores a device's results.
-	collect(d *device)
 }
 
 // start shares the targets among the devices, and returns while they work.
@@ -52,14 +48,14 @@ func (b *Backend) start(targets int, j job) {
 	}
 }
 
-// finish waits for the job that was last started.
-func (b *Backend) finish(j job) error {
+// finish waits for the job that was last started, and has each device's results stored.
+func (b *Backend) finish(collect func(*device)) error {
 	if err := b.wait(); err != nil {
 		return err
 	}
 	for _, d := range b.devices {
 		if d.hi > d.lo {
-			j.collect(d)
+			collect(d)
 		}
 	}
 	return nil
@@ -67,7 +63,7 @@ func (b *Backend) finish(j job) error {
 
 // queue sums for a device's share, in as many passes as the limits ask. Output k of
 // the share's target i goes to element k*stride+i of out.
-func (s *sweep) queue(d *device, l limits, j job, out cuda.Address, stride int) {
+func (s *sweep) queue(d *device, l limits, j launcher, out cuda.Address, stride int) {
 	// The cut looks at the sources alone, so that no batch or number of devices changes a bit.
 	length := max(minSegment, ceilDiv(s.sources, maxSegments*tile)*tile)
 	segments, tiles, share := ceilDiv(s.sources, length), ceilDiv(s.sources, tile), d.hi-d.lo

@@ -57,6 +57,7 @@ var forms = []form{
 	newForm("setp.gt.[suf](32|64)", "pred T T", "$1 > $2"),
 	newForm("setp.ge.[suf](32|64)", "pred T T", "$1 >= $2"),
 	newForm("setp.geu.f(32|64)", "pred T T", "!($1 < $2)"),
+	newForm("setp.leu.f(32|64)", "pred T T", "!($1 > $2)"),
 	newForm("cvt.f64.f32", "f64 T", "$1"),
 	newForm("cvt.rn.f32.f64", "f32 T", "$1"),
 	newForm("cvt.s64.s32", "s64 T", "$1"),
