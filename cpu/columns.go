@@ -11,19 +11,19 @@ const farAway = 1e40
 // columns is the larger set of a mutual sum, in blocks with the fields x, y, z, GM,
 // the kernel's extra vector if it has one, and the results.
 type columns struct {
-	isa    *instructionSet
+	lanes  int // 1 for no blocks
 	kernel backend.Kernel
 	set    backend.Set
 	inputs [][]float64
 	fields int
 	buffer []float64
-	plain  backend.Set // for plain Go: the set itself, with its results in buffer
+	plain  backend.Set // without blocks: the set itself, with its results in buffer
 }
 
-func (c *columns) attach(kernel backend.Kernel, set backend.Set) {
-	c.kernel, c.set = kernel, set
+func (c *columns) attach(kernel backend.Kernel, set backend.Set, lanes int) {
+	c.kernel, c.set, c.lanes = kernel, set, lanes
 	n := set.Len()
-	if c.isa.lanes == 1 {
+	if c.lanes == 1 {
 		c.buffer, c.plain = grow(c.buffer, 3*n), set
 		c.plain.Out = nbody.Vectors{c.buffer[:n], c.buffer[n : 2*n], c.buffer[2*n:]}
 		return
@@ -33,7 +33,7 @@ func (c *columns) attach(kernel backend.Kernel, set backend.Set) {
 		c.inputs = append(c.inputs, extra[:]...)
 	}
 	c.fields = len(c.inputs) + kernel.Outputs()
-	c.buffer = grow(c.buffer, roundUp(n, c.isa.lanes)*c.fields)
+	c.buffer = grow(c.buffer, roundUp(n, c.lanes)*c.fields)
 }
 
 // block returns the block that starts with body i.
@@ -42,7 +42,7 @@ func (c *columns) block(i int) *float64 { return &c.buffer[i*c.fields] }
 type packColumns columns
 
 func (c *packColumns) Run(_, lo, hi int) {
-	lanes := c.isa.lanes
+	lanes := c.lanes
 	if lanes == 1 {
 		for _, out := range c.plain.Out {
 			clear(out[lo:hi])
@@ -68,18 +68,18 @@ func (c *packColumns) Run(_, lo, hi int) {
 
 func (c *packColumns) packLast(block []float64, lo, hi int) {
 	clear(block)
-	for lane := range c.isa.lanes {
+	for lane := range c.lanes {
 		block[lane] = farAway
 	}
 	for field, values := range c.inputs {
-		copy(block[field*c.isa.lanes:], values[lo:hi])
+		copy(block[field*c.lanes:], values[lo:hi])
 	}
 }
 
 type mergeColumns columns
 
 func (c *mergeColumns) Run(_, lo, hi int) {
-	lanes := c.isa.lanes
+	lanes := c.lanes
 	for axis := range c.kernel.Outputs() {
 		out := c.set.Out[axis]
 		if lanes == 1 {

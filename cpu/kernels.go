@@ -18,6 +18,11 @@ type (
 	// the columns' results and writes the rows' to out.
 	mutualKernel func(in *[20]float64, columns *float64, blocks int, out *[2]vec4)
 
+	// singleKernel is a mutualKernel in single precision, for at most singleChunk columns.
+	// It leaves out each pair whose r² is at most the row's eighth number, and sets a bit
+	// of that row's half of masks for every other. Results are too large by the factor returned.
+	singleKernel func(in *[20]float32, columns *float32, blocks int, out *[2]vec4, masks *[32]uint64) float64
+
 	// predictKernel writes the first terms of each listed track about time t, with
 	// GM and the weight in the last lanes of the first two. count is at least 1.
 	predictKernel func(series *vec4, length int, stars *int32, count int, t float64, out *vec4)
@@ -31,9 +36,9 @@ type (
 	// allKernel adds the force series from pairs of blocks to out.
 	allKernel func(star *vec4, sources *float64, pairs int, softening2 float64, out *vec4)
 
-	// distantKernel adds two terms from the sources that are not neighbours. It
-	// writes a mask of each block's neighbours, and returns zero if there are none.
-	distantKernel[T number] func(star *[2][4]T, sources *T, pairs int, softening2, radius2, lookahead T, out *vec4, masks *uint16) uint32
+	// distantKernel adds two terms from the sources that are not neighbours. It writes
+	// a bit for each source, which is clear for a neighbour.
+	distantKernel[T number] func(star *[2][4]T, sources *T, pairs int, softening2, radius2, lookahead T, out *vec4, masks *uint64)
 
 	// listedKernel adds the force series from 8·octets predicted stars. The last
 	// eight indices come from tail and the others from list.
@@ -54,6 +59,8 @@ type instructionSet struct {
 	name               string
 	lanes, singleLanes int
 	mutual             [4]mutualKernel // nil in plain Go, which needs no blocks
+	single             [4]singleKernel // nil where double precision is used instead
+	highestRate        mutualKernel    // for the first row alone; see ratedBody
 	predict            [maxTerms + 1]predictKernel
 	pack               packKernel
 	packSingle         packSingleKernel

@@ -2,6 +2,7 @@ package cpu
 
 import (
 	"math"
+	"unsafe"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/nbody"
@@ -108,25 +109,47 @@ func plainGradient(a, b *backend.Set, i int, columns span, p *backend.Params) {
 }
 
 // rateScreen returns c such that a pair with v² and μ/r below c·r² stays under the
-// floor. Its rate is at most u + |k|, and so at most (1/η + 2)·√max(v², μ/r)/r.
-func rateScreen(p *backend.Params) float64 {
-	speed := p.RateFloor / (1/p.Eta + 2)
+// floor. With s = √max(v², μ/r)/r, u is at most s/η and |k| at most 2s.
+func rateScreen(floor, eta float64) float64 {
+	speed := floor / symmetrised(1/(eta*eta), -2)
 	return speed * speed
 }
 
 func plainStepRate(a, b *backend.Set, i int, columns span, p *backend.Params) {
-	own, ownVel, screen := at(&a.Pos, i), at(&a.Vel, i), rateScreen(p)
+	own, ownVel, screen := at(&a.Pos, i), at(&a.Vel, i), rateScreen(p.RateFloor, p.Eta)
 	for j := columns.lo; j < columns.hi; j++ {
 		x, v := at(&b.Pos, j).minus(own), at(&b.Vel, j).minus(ownVel)
 		r2, v2, mu := x.dot(x)+p.Softening*p.Softening, v.dot(v), a.GM[i]+b.GM[j]
-		if bound := screen * r2; v2 < bound && mu*mu < bound*bound*r2 {
-			continue
+		if !screened(screen, r2, v2, mu) {
+			rate := pairRate(r2, v2, x.dot(v), mu, 1/(p.Eta*p.Eta))
+			a.Out[0][i], b.Out[0][j] = max(a.Out[0][i], rate), max(b.Out[0][j], rate)
 		}
-		well, expansion, scale := mu/math.Sqrt(r2), x.dot(v)/r2, 1/(r2*p.Eta*p.Eta)
-		bending := well / max(v2, well, 1e-300)
-		rate := max(symmetrised(well*scale, 1.5*expansion), symmetrised(v2*scale, (1+bending)*expansion))
-		a.Out[0][i], b.Out[0][j] = max(a.Out[0][i], rate), max(b.Out[0][j], rate)
 	}
+}
+
+func screened(screen, r2, v2, mu float64) bool {
+	bound := screen * r2
+	return v2 < bound && mu*mu < bound*bound*r2
+}
+
+func pairRate(r2, v2, xv, mu, inverseEta2 float64) float64 {
+	well, expansion, scale := mu/math.Sqrt(r2), xv/r2, inverseEta2/r2
+	bending := well / max(v2, well, 1e-300)
+	return max(symmetrised(well*scale, 1.5*expansion), symmetrised(v2*scale, (1+bending)*expansion))
+}
+
+// plainHighestRate is the kernel highestRate, for blocks of one body.
+func plainHighestRate(in *[20]float64, columns *float64, blocks int, out *[2]vec4) {
+	own, highest := (*ratedBody)(unsafe.Pointer(in)), 0.0
+	for j := range blocks {
+		other := element((*ratedBody)(unsafe.Pointer(columns)), j)
+		x, v := other.position().minus(own.position()), other.velocity().minus(own.velocity())
+		r2, v2, mu := x.dot(x)+in[16], v.dot(v), own[gmField]+other[gmField]
+		if !screened(in[18], r2, v2, mu) && other[nameField] != own[nameField] {
+			highest = max(highest, pairRate(r2, v2, x.dot(v), mu, in[17]))
+		}
+	}
+	out[0][0] = highest
 }
 
 // symmetrised is the inverse of the harmonic step of Rantala et al. (2021),

@@ -22,6 +22,21 @@ func gradientAVX2(in *[20]float64, columns *float64, blocks int, out *[2][4]floa
 //go:noescape
 func stepRateAVX2(in *[20]float64, columns *float64, blocks int, out *[2][4]float64)
 
+// highestRateAVX2 is a mutualKernel for one row.
+//
+//go:noescape
+func highestRateAVX2(in *[20]float64, columns *float64, blocks int, out *[2][4]float64)
+
+// accelerationSingleAVX2 is a singleKernel.
+//
+//go:noescape
+func accelerationSingleAVX2(in *[20]float32, columns *float32, blocks int, out *[2][4]float64, masks *[32]uint64) float64
+
+// gradientSingleAVX2 is a singleKernel.
+//
+//go:noescape
+func gradientSingleAVX2(in *[20]float32, columns *float32, blocks int, out *[2][4]float64, masks *[32]uint64) float64
+
 // accelerationAVX512 is a mutualKernel.
 //
 //go:noescape
@@ -41,3 +56,18 @@ func gradientAVX512(in *[20]float64, columns *float64, blocks int, out *[2][4]fl
 //
 //go:noescape
 func stepRateAVX512(in *[20]float64, columns *float64, blocks int, out *[2][4]float64)
+
+// highestRateAVX512 is a mutualKernel for one row.
+//
+//go:noescape
+func highestRateAVX512(in *[20]float64, columns *float64, blocks int, out *[2][4]float64)
+
+// accelerationSingleAVX512 is a singleKernel.
+//
+//go:noescape
+func accelerationSingleAVX512(in *[20]float32, columns *float32, blocks int, out *[2][4]float64, masks *[32]uint64) float64
+
+// gradientSingleAVX512 is a singleKernel.
+//
+//go:noescape
+func gradientSingleAVX512(in *[20]float32, columns *float32, blocks int, out *[2][4]float64, masks *[32]uint64) float64

@@ -1,6 +1,7 @@
 package cpu
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
@@ -35,53 +36,45 @@ func (task *regularForces) Run(worker, lo, hi int) {
 		for first := 0; first < p.padded(); first += tile {
 			pairs := min(tile, p.padded()-first) / (2 * lanes)
 			for k := range stars {
-				if task.tile(w, (*[2]vec4)(own[2*k:]), lo+k, first, pairs) != 0 {
-					task.list(lo+k, first, lanes, w.masks[:2*pairs])
-				}
+				task.tile(w, (*[2]vec4)(own[2*k:]), lo+k, first, pairs)
+				task.list(lo+k, first, w.masks[:ceilDiv(2*pairs*lanes, 64)])
 			}
 		}
 	}
 }
 
-// tile adds one tile's force on the k-th star, and returns zero if it holds no neighbour.
-func (task *regularForces) tile(w *scratch, star *[2]vec4, k, first, pairs int) uint32 {
+// tile adds one tile's force on the k-th star, and leaves the sources' bits in w.masks.
+func (task *regularForces) tile(w *scratch, star *[2]vec4, k, first, pairs int) {
 	c := &task.call
 	p, reach := c.prediction, c.reach[k]
 	if !task.mixed {
-		return task.isa.distant(star, &p.blocks[8*first], pairs, task.softening2, reach.Radius2, reach.Lookahead, &c.out[2*k], &w.masks[0])
+		task.isa.distant(star, &p.blocks[8*first], pairs, task.softening2, reach.Radius2, reach.Lookahead, &c.out[2*k], &w.masks[0])
+		return
 	}
 	origin := &p.origins[first/singleTile]
 	for term := range star {
-		for axis := range 3 {
-			w.single[term][axis] = float32(star[term][axis] - origin[term][axis])
-		}
+		own, from, to := &star[term], &origin[term], &w.single[term]
+		to[0], to[1], to[2] = float32(own[0]-from[0]), float32(own[1]-from[1]), float32(own[2]-from[2])
 	}
-	return task.isa.distantSingle(&w.single, &p.singles[8*first], pairs, float32(max(task.softening2, singleSofteningFloor)),
+	task.isa.distantSingle(&w.single, &p.singles[8*first], pairs, task.singleSoftening2,
 		float32(reach.Radius2), float32(reach.Lookahead), &c.out[2*k], &w.masks[0])
 }
 
-// list appends the sources marked in a tile's masks to the k-th list.
-func (task *regularForces) list(k, first, lanes int, masks []uint16) {
+// list appends the neighbours in a tile's masks to the k-th list.
+func (task *regularForces) list(k, first int, masks []uint64) {
 	c := &task.call
-	list, self := c.lists[k], c.stars[k]
-	for ; len(masks) > 0 && len(list) <= c.limit; first += 64 {
-		var near uint64
-		if lanes == 16 && len(masks) >= 4 {
-			near, masks = uint64(masks[0])|uint64(masks[1])<<16|uint64(masks[2])<<32|uint64(masks[3])<<48, masks[4:]
-		} else {
-			for shift := 0; shift < 64 && len(masks) > 0; shift += lanes {
-				near, masks = near|uint64(masks[0])<<shift, masks[1:]
-			}
-		}
-		if left := task.tracks.Massive - first; left < 64 {
-			near &= 1<<left - 1
-		}
-		if offset := uint(int(self) - first); offset < 64 {
-			near &^= 1 << offset
-		}
-		for ; near != 0; near &= near - 1 {
-			list = append(list, int32(first+bits.TrailingZeros64(near)))
+	list, self := c.lists[k], int(c.stars[k])
+	if left := task.tracks.Massive - first; left < 64*len(masks) {
+		masks = masks[:left/64+1]
+		masks[left/64] |= math.MaxUint64 << (left % 64)
+	}
+	if offset := uint(self - first); offset < uint(64*len(masks)) {
+		masks[offset/64] |= 1 << (offset % 64)
+	}
+	for word, distant := range masks {
+		for near := ^distant; near != 0 && len(list) <= c.limit; near &= near - 1 {
+			list = append(list, int32(first+64*word+bits.TrailingZeros64(near)))
 		}
 	}
-	c.lists[k] = list[:min(len(list), c.limit+1)]
+	c.lists[k] = list
 }

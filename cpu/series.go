@@ -12,7 +12,7 @@ func plainGo() *instructionSet {
 	isa := &instructionSet{
 		name: "go", lanes: 1, singleLanes: 1,
 		prefetch: func(*int32, int) {}, pack: plainPack, packSingle: plainPackSingle,
-		distant: plainDistant[float64], distantSingle: plainDistant[float32],
+		highestRate: plainHighestRate, distant: plainDistant[float64], distantSingle: plainDistant[float32],
 	}
 	for terms := 2; terms <= maxTerms; terms++ {
 		k := plainSeries(terms)
@@ -128,22 +128,22 @@ func jerkWeights(gm, inverse2, xv float64) (w0, w1 float64) {
 func (u xyz) addTo(sum *vec4) { sum[0], sum[1], sum[2] = sum[0]+u.x, sum[1]+u.y, sum[2]+u.z }
 
 // plainDistant rounds only its inputs to T: scalar code gains nothing from more.
-func plainDistant[T number](star *[2][4]T, sources *T, pairs int, softening2, radius2, lookahead T, out *vec4, masks *uint16) (found uint32) {
+func plainDistant[T number](star *[2][4]T, sources *T, pairs int, softening2, radius2, lookahead T, out *vec4, masks *uint64) {
 	widen := func(v *[4]T) xyz { return xyz{float64(v[0]), float64(v[1]), float64(v[2])} }
-	pos, vel, near := widen(&star[0]), widen(&star[1]), unsafe.Slice(masks, 2*pairs)
+	pos, vel, distant := widen(&star[0]), widen(&star[1]), unsafe.Slice(masks, ceilDiv(2*pairs, 64))
+	clear(distant)
 	var f0, f1 xyz
-	for j := range near {
+	for j := range 2 * pairs {
 		source := element((*[2][4]T)(unsafe.Pointer(sources)), j)
 		x, v := widen(&source[0]).minus(pos), widen(&source[1]).minus(vel)
 		r2, xv, reach := x.dot(x)+float64(softening2), x.dot(v), float64(radius2*source[1][3])
-		if near[j] = 0; r2 < reach || r2+float64(lookahead)*xv < reach {
-			near[j], found = 1, 1
+		if r2 < reach || r2+float64(lookahead)*xv < reach {
 			continue
 		}
+		distant[j/64] |= 1 << (j % 64)
 		w0, w1 := jerkWeights(float64(source[0][3]), 1/r2, xv)
 		f0, f1 = f0.plus(w0, x), f1.plus(w0, v).plus(w1, x)
 	}
 	f0.addTo(out)
 	f1.addTo(element(out, 1))
-	return found
 }

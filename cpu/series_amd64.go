@@ -35,12 +35,12 @@ func listed6AVX2(star *[4]float64, predicted *[4]float64, list *int32, tail *int
 // distantAVX2 is a distantKernel.
 //
 //go:noescape
-func distantAVX2(star *[2][4]float64, sources *float64, pairs int, softening2 float64, radius2 float64, lookahead float64, out *[4]float64, masks *uint16) uint32
+func distantAVX2(star *[2][4]float64, sources *float64, pairs int, softening2 float64, radius2 float64, lookahead float64, out *[4]float64, masks *uint64)
 
 // distantSingleAVX2 is a distantKernel.
 //
 //go:noescape
-func distantSingleAVX2(star *[2][4]float32, sources *float32, pairs int, softening2 float32, radius2 float32, lookahead float32, out *[4]float64, masks *uint16) uint32
+func distantSingleAVX2(star *[2][4]float32, sources *float32, pairs int, softening2 float32, radius2 float32, lookahead float32, out *[4]float64, masks *uint64)
 
 // all2AVX512 is an allKernel.
 //
@@ -75,9 +75,9 @@ func listed6AVX512(star *[4]float64, predicted *[4]float64, list *int32, tail *i
 // distantAVX512 is a distantKernel.
 //
 //go:noescape
-func distantAVX512(star *[2][4]float64, sources *float64, pairs int, softening2 float64, radius2 float64, lookahead float64, out *[4]float64, masks *uint16) uint32
+func distantAVX512(star *[2][4]float64, sources *float64, pairs int, softening2 float64, radius2 float64, lookahead float64, out *[4]float64, masks *uint64)
 
 // distantSingleAVX512 is a distantKernel.
 //
 //go:noescape
-func distantSingleAVX512(star *[2][4]float32, sources *float32, pairs int, softening2 float32, radius2 float32, lookahead float32, out *[4]float64, masks *uint16) uint32
+func distantSingleAVX512(star *[2][4]float32, sources *float32, pairs int, softening2 float32, radius2 float32, lookahead float32, out *[4]float64, masks *uint64)

@@ -19,10 +19,11 @@ const (
 // sources implements backend.Sources. It reads the tracks where they are.
 type sources struct {
 	*pool
-	isa        *instructionSet
-	tracks     *backend.Tracks
-	softening2 float64
-	mixed      bool
+	isa              *instructionSet
+	tracks           *backend.Tracks
+	softening2       float64
+	singleSoftening2 float32
+	mixed            bool
 
 	identity  []int32 // 0, 1, 2, ...
 	predicted [maxTerms + 1]prediction
@@ -46,7 +47,7 @@ type call struct {
 // scratch is one worker's own memory.
 type scratch struct {
 	predicted []vec4
-	masks     [tileBytes / 32]uint16
+	masks     [singleTile / 64]uint64
 	tail      [8]int32
 	single    [2][4]float32
 	_         cacheLine
@@ -57,7 +58,8 @@ func (b *host) Load(tracks *backend.Tracks, softening float64, precision backend
 	s := &sources{
 		pool: b.pool, isa: b.isa, tracks: tracks,
 		softening2: max(softening*softening, softeningFloor), mixed: precision == backend.Mixed,
-		identity: make([]int32, tracks.Len()+padding), workers: make([]scratch, b.threads()),
+		singleSoftening2: float32(max(softening*softening, singleSofteningFloor)),
+		identity:         make([]int32, tracks.Len()+padding), workers: make([]scratch, b.threads()),
 	}
 	for i := range s.identity {
 		s.identity[i] = int32(i)

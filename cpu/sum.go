@@ -43,12 +43,16 @@ func (s span) len() int { return s.hi - s.lo }
 // round before. So every body meets its partners in one order, with no barrier.
 type mutualSum struct {
 	*pool
+	isa      *instructionSet
 	kernel   backend.Kernel
 	params   backend.Params
 	rows     backend.Set
 	columns  columns
 	triangle bool
 	slab     int
+	single   bool // whether the tiles are summed in singles
+	singles  singleColumns
+	search   rateSearch
 
 	width, tiles        int
 	nextTile            atomic.Int64
@@ -58,13 +62,16 @@ type mutualSum struct {
 
 // frame is one worker's argument space.
 type frame struct {
-	in  [20]float64
-	out [2]vec4
-	_   cacheLine
+	in      [20]float64
+	out     [2]vec4
+	singles [20]float32
+	masks   [2 * singleChunk / 64]uint64
+	_       cacheLine
 }
 
 func (s *mutualSum) init(b *host) {
-	s.pool, s.columns.isa, s.slab = b.pool, b.isa, slabColumns
+	s.pool, s.isa, s.slab = b.pool, b.isa, slabColumns
+	s.singles.sum, s.search.sum = s, s
 	s.frames = make([]frame, b.threads())
 }
 
@@ -103,11 +110,25 @@ func (s *mutualSum) add(a, b *backend.Set, rows, columns span, triangle bool) {
 		return
 	}
 	s.rows, s.triangle = a.Slice(rows.lo, rows.hi), triangle
-	s.columns.attach(s.kernel, b.Slice(columns.lo, columns.hi))
+	set := b.Slice(columns.lo, columns.hi)
+	if s.kernel == backend.StepRate && s.search.run(&s.rows, &set, triangle) {
+		return
+	}
+	lanes := s.isa.lanes
+	if s.single = s.singles.suit(&s.rows, &set); s.single {
+		lanes = 1
+	}
+	s.columns.attach(s.kernel, set, lanes)
 	s.Each(columns.len(), copyGrain, (*packColumns)(&s.columns))
+	if s.single {
+		s.singles.pack()
+	}
 
 	// Small sets get narrower tiles, so that several cores can share them.
 	s.width = max(columns.len()/512, min(columns.len()/96, 8))
+	if s.single {
+		s.width = max(ceilDiv(columns.len(), singleChunk-16), min(columns.len()/384, 8))
+	}
 	s.width = min(s.width, rows.len()/24, maxGridWidth) | 1
 	s.tiles = s.width * s.width
 	if triangle {
@@ -140,19 +161,23 @@ func (s *mutualSum) Run(worker, _, _ int) {
 
 // cut returns one tile of n bodies. Tiles start on whole vectors.
 func (s *mutualSum) cut(n, tile int) span {
-	edge := func(tile int) int { return min(roundUp(n*tile/s.width, 8), n) }
+	edge := func(tile int) int { return min(roundUp(n*tile/s.width, 16), n) }
 	return span{edge(tile), edge(tile + 1)}
 }
 
 func (s *mutualSum) tile(f *frame, rows, columns span, diagonal bool) {
-	isa := s.columns.isa
+	isa := s.isa
+	if s.single {
+		s.singles.tile(f, rows, columns, diagonal)
+		return
+	}
 	if isa.lanes == 1 {
 		plainPairs(s.kernel, &s.rows, &s.columns.plain, rows, columns, diagonal, &s.params)
 		return
 	}
 	f.in[16] = s.params.Softening * s.params.Softening
 	if s.kernel == backend.StepRate {
-		f.in[17], f.in[18] = 1/(s.params.Eta*s.params.Eta), rateScreen(&s.params)
+		f.in[17], f.in[18] = 1/(s.params.Eta*s.params.Eta), rateScreen(s.params.RateFloor, s.params.Eta)
 	}
 	for lo := columns.lo; lo < columns.hi; lo += columnChunk {
 		first := s.columns.block(lo)
@@ -167,9 +192,15 @@ func (s *mutualSum) tile(f *frame, rows, columns span, diagonal bool) {
 			}
 		}
 	}
-	// The pairs inside a block on the diagonal are few, and would need masks.
-	for lo := rows.lo; diagonal && lo < rows.hi; lo += isa.lanes {
-		block := span{lo, min(lo+isa.lanes, rows.hi)}
+	if diagonal {
+		s.withinBlocks(rows, isa.lanes)
+	}
+}
+
+// withinBlocks adds the pairs inside each block on the diagonal, which are few and would need masks.
+func (s *mutualSum) withinBlocks(rows span, lanes int) {
+	for lo := rows.lo; lo < rows.hi; lo += lanes {
+		block := span{lo, min(lo+lanes, rows.hi)}
 		plainPairs(s.kernel, &s.rows, &s.rows, block, block, true, &s.params)
 	}
 }
@@ -186,7 +217,7 @@ func (s *mutualSum) twoRows(f *frame, rows span, columns *float64, blocks int) {
 	if rows.len() == 1 {
 		*(*[8]float64)(f.in[8:]) = [8]float64{-farAway}
 	}
-	s.columns.isa.mutual[s.kernel](&f.in, columns, blocks, &f.out)
+	s.isa.mutual[s.kernel](&f.in, columns, blocks, &f.out)
 	for r := range rows.len() {
 		i, out := rows.lo+r, &f.out[r]
 		switch s.kernel {

@@ -12,7 +12,7 @@ func hierarchicalMethods() []method.Method {
 	bytes := func(count int64) func(int) int64 { return func(int) int64 { return count } }
 	options := func() any { return frost.NewOptions() }
 	colliding := supports
-	colliding.Collisions, colliding.Edits = true, true
+	colliding.Collisions, colliding.Edits, colliding.Mixed = true, true, true
 	fixedOptions := func() any { return &fixedstep.Options{} }
 	return []method.Method{
 		{

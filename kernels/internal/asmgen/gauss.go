@@ -1,6 +1,8 @@
 package main
 
 import (
+	"math"
+
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
 	"github.com/mmcloughlin/avo/reg"
@@ -93,8 +95,7 @@ func gaussStages(k *simd.Kernel) {
 	k.Finish()
 }
 
-// signBit returns −0, which as a key of the constants' table would pass for +0.
-func signBit(k *simd.Kernel) *simd.Value { return k.Binary("VXORPD", k.Const(1), k.Const(-1)) }
+func signBit(k *simd.Kernel) *simd.Value { return k.Const(math.Copysign(0, -1)) }
 
 func gaussGravity(k *simd.Kernel) {
 	stages, increments, weights, gm := k.Param("stages"), k.Param("increments"), k.Param("weights"), k.Param("gm")

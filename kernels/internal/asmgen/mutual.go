@@ -18,6 +18,10 @@ func (files) Mutual() {
 			potential(beginMutual(ctx, target, "potential", false, 1))
 			gradient(beginMutual(ctx, target, "gradient", true, 3))
 			stepRate(beginMutual(ctx, target, "stepRate", true, 1))
+			highestRate(ctx, target)
+			target.Single = true
+			accelerationSingle(beginMutual(ctx, target, "accelerationSingle", false, 3))
+			gradientSingle(beginMutual(ctx, target, "gradientSingle", true, 3))
 		}
 	})
 }
@@ -34,15 +38,24 @@ type body struct {
 type mutual struct {
 	*simd.Kernel
 	in, columns, blocks, out reg.Register
-	inputs, outputs          int // vectors in a block
+	masks                    reg.Register // in single precision
+	factor                   float64      // by which the results in single precision are too large
+	inputs, outputs          int          // vectors in a block
 	row                      [rows]body
 	sums                     [rows][]*simd.Value
 	softening2               *simd.Value
 }
 
 func beginMutual(ctx *build.Context, target simd.Target, name string, extra bool, outputs int) *mutual {
-	k := simd.Begin(ctx, target, name, "func(in *[20]float64, columns *float64, blocks int, out *[2][4]float64)", "is a mutualKernel.")
+	signature, kind := "func(in *[20]float64, columns *float64, blocks int, out *[2][4]float64)", "is a mutualKernel."
+	if target.Single {
+		signature, kind = "func(in *[20]float32, columns *float32, blocks int, out *[2][4]float64, masks *[32]uint64) float64", "is a singleKernel."
+	}
+	k := simd.Begin(ctx, target, name, signature, kind)
 	m := &mutual{Kernel: k, in: k.Param("in"), columns: k.Param("columns"), blocks: k.Param("blocks"), out: k.Param("out"), inputs: 4, outputs: outputs}
+	if target.Single {
+		m.masks = k.Param("masks")
+	}
 	if extra {
 		m.inputs = 7
 	}
@@ -56,7 +69,7 @@ func beginMutual(ctx *build.Context, target simd.Target, name string, extra bool
 	return m
 }
 
-func (m *mutual) input(index int) *simd.Value { return m.Broadcast(simd.At(m.in, 8*index)) }
+func (m *mutual) input(index int) *simd.Value { return m.Broadcast(simd.At(m.in, m.Size()*index)) }
 
 func (m *mutual) field(index int) operand.Mem { return simd.At(m.columns, index*m.Bytes()) }
 
@@ -73,9 +86,15 @@ func (m *mutual) run(fold string, block func(column body)) {
 	m.Loop(m.blocks, func() {
 		block(m.body(func(index int) *simd.Value { return m.Load(m.field(index)) }))
 		m.Advance(m.columns, (m.inputs+m.outputs)*m.Bytes())
+		if m.Single {
+			m.Advance(m.masks, m.Lanes()/8)
+		}
 	})
 	for r := range rows {
 		m.Fold(fold, simd.At(m.out, 32*r), m.sums[r]...)
+	}
+	if m.Single {
+		m.Return(m.factor)
 	}
 	m.Finish()
 }
@@ -135,7 +154,11 @@ func potential(m *mutual) {
 		var y [rows]*simd.Value
 		m.Interleave(rows, func(r int) {
 			_, r2 := m.separation(r, column)
-			y[r] = m.InverseSqrt(r2)
+			if r == 0 { // The rows share the work between the divider and the multipliers.
+				y[r] = m.InverseSqrt(r2)
+			} else {
+				y[r] = m.InverseSqrtByProducts(r2)
+			}
 			m.Accumulate(m.sums[r][0], depth, y[r])
 		})
 		sum := m.Load(m.field(m.inputs))
@@ -144,39 +167,4 @@ func potential(m *mutual) {
 		}
 		m.Store(m.field(m.inputs), sum)
 	})
-}
-
-// stepRate first screens a block: no pair reaches the floor if both v² and μ/r
-// are below screen·r². See cpu.rateScreen.
-func stepRate(m *mutual) {
-	inverseEta2, screen := m.input(17), m.input(18)
-	m.run("VMAXPD", func(column body) {
-		var x, v [rows]simd.Vector
-		var r2, v2, mu, excess, rate [rows]*simd.Value
-		m.Interleave(rows, func(r int) {
-			x[r], r2[r] = m.separation(r, column)
-			v[r] = m.Minus(column.extra, m.row[r].extra)
-			v2[r], mu[r] = m.Dot(v[r], v[r], nil), m.Add(column.gm, m.row[r].gm)
-			bound := m.Mul(screen, r2[r])
-			excess[r] = m.Max(m.Sub(v2[r], bound), m.MulSub(m.Mul(bound, bound), r2[r], m.Mul(mu[r], mu[r])))
-		})
-		m.IfAny(m.NotLess(m.Max(excess[0], excess[1]), m.Const(0)), func() {
-			m.Interleave(rows, func(r int) {
-				y := m.InverseSqrt(r2[r])
-				y2, well := m.Mul(y, y), m.Mul(mu[r], y)
-				expansion, scale := m.Mul(m.Dot(x[r], v[r], nil), y2), m.Mul(y2, inverseEta2)
-				bending := m.Div(well, m.Max(m.Max(v2[r], well), m.Const(1e-300)))
-				freeFall := twiceSymmetrised(m.Kernel, m.Mul(well, scale), m.Mul(expansion, m.Const(1.5)))
-				flyBy := twiceSymmetrised(m.Kernel, m.Mul(v2[r], scale), m.MulAdd(bending, expansion, expansion))
-				rate[r] = m.Mul(m.Max(freeFall, flyBy), m.Const(0.5))
-				m.Raise(m.sums[r][0], rate[r])
-			})
-			m.Store(m.field(m.inputs), m.Max(m.Max(rate[0], rate[1]), m.Load(m.field(m.inputs))))
-		})
-	})
-}
-
-// twiceSymmetrised returns u − k + √(u² + k²).
-func twiceSymmetrised(k *simd.Kernel, u2, logDerivative *simd.Value) *simd.Value {
-	return k.Add(k.Sub(k.Sqrt(u2), logDerivative), k.Sqrt(k.MulAdd(logDerivative, logDerivative, u2)))
 }

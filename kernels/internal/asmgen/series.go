@@ -2,6 +2,7 @@ package main
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/mmcloughlin/avo/build"
 	"github.com/mmcloughlin/avo/operand"
@@ -38,6 +39,9 @@ type forceSeries struct {
 // newForceSeries reads the star's own series, four numbers a term, up to four terms.
 func newForceSeries(k *simd.Kernel, terms int) *forceSeries {
 	f := &forceSeries{Kernel: k}
+	if !k.Wide && terms > 2 {
+		k.Temporaries = 16 // each sum is touched once a block, so it may as well stay in memory
+	}
 	star := k.Param("star")
 	for term := range terms {
 		if term < 4 {
@@ -49,64 +53,94 @@ func newForceSeries(k *simd.Kernel, terms int) *forceSeries {
 	return f
 }
 
-// add takes one vector of sources, whose terms come from source. It expands
-// w = GM·(r²)^(−3/2) by the power rule, n·wₙ = −Σⱼ (2n + j)·σⱼ·wₙ₋ⱼ with
-// σⱼ = (r²)ⱼ/2r², which is appendix A of Dittmann (2025) with the factorials
-// divided out. If keep is not nil, it chooses the lanes that count.
-func (f *forceSeries) add(source func(term int) (v simd.Vector, last *simd.Value), keep func(r2, xv, weight *simd.Value) simd.Mask) {
+// A source gives one term of a vector of sources, and the scalar in that term's last lane.
+type source func(term int) (v simd.Vector, last *simd.Value)
+
+// neighbourTest leaves out the sources within a backend.Reach, and sets a bit for each other one.
+type neighbourTest struct {
+	*simd.Kernel
+	radius2, lookahead *simd.Value
+	masks              reg.Register
+	block              int // within a round of the loop
+}
+
+func (t *neighbourTest) margin(r2, weight *simd.Value) *simd.Value {
+	return t.MulSub(weight, t.radius2, r2)
+}
+
+func (t *neighbourTest) distant(margin, xv *simd.Value) simd.Mask {
+	mask := t.NeitherNegative(margin, t.MulAdd(xv, t.lookahead, margin))
+	t.StoreBits(t.masks, t.block, mask)
+	return mask
+}
+
+// add takes one vector of sources; test may be nil. It divides the series of x by that of
+// (r/r₀)³ = 1 + Σ pₙtⁿ, which is appendix A of Dittmann (2025) with the factorials
+// divided out. With sₙ = 3(r²)ₙ/2r₀²,
+//
+//	p₁ = s₁    p₂ = s₂ + s₁²/6    p₃ = s₃ + s₁(s₂ − s₁²/18)/3.
+func (f *forceSeries) add(from source, test *neighbourTest) {
 	terms := len(f.star)
 	x := make([]simd.Vector, terms)
-	pos, gm := source(0)
+	pos, gm := from(0)
 	x[0] = f.Minus(pos, f.star[0])
 	r2 := f.Dot(x[0], x[0], f.softening2)
-	y := f.InverseSqrt(r2)
-	vel, weight := source(1)
+	y, y2 := f.Inverses(r2)
+	vel, weight := from(1)
 	x[1] = f.Minus(vel, f.star[1])
-	xv := f.Dot(x[0], x[1], nil)
-	y2 := f.Mul(y, y)
-
-	w := make([]*simd.Value, terms)
-	if keep == nil {
-		w[0] = f.Mul(f.Mul(gm, y), y2)
-	} else {
-		w[0] = f.MulWhere(keep(r2, xv, weight), f.Mul(gm, y), y2)
+	s := []*simd.Value{nil, f.Dot(x[0], x[1], nil)}
+	var kept simd.Mask
+	if test != nil {
+		kept = test.distant(test.margin(r2, weight), s[1])
 	}
-	sigma := []*simd.Value{nil, f.Mul(xv, y2)}
+	var v2 *simd.Value
 	for n := 2; n < terms; n++ {
-		higher, _ := source(n)
+		higher, _ := from(n)
 		x[n] = f.Minus(higher, f.star[n])
 		cross := f.Dot(x[1], x[n-1], nil)
 		if n == 2 {
-			cross = f.Mul(cross, f.Const(0.5))
+			v2, cross = cross, f.Mul(cross, f.Const(0.5))
 		}
-		sigma = append(sigma, f.Mul(f.Dot(x[0], x[n], cross), y2))
+		s = append(s, f.Dot(x[0], x[n], cross))
 	}
+	thrice := f.Mul(y2, f.Const(3))
 	for n := 1; n < terms; n++ {
-		factor := func(j int) *simd.Value { return f.Mul(sigma[j], f.Const(-float64(2*n+j)/float64(n))) }
-		w[n] = f.Mul(factor(n), w[0])
-		for j := n - 1; j > 0; j-- {
-			w[n] = f.MulAdd(factor(j), w[n-j], w[n])
+		s[n] = f.Mul(s[n], thrice)
+	}
+	p := slices.Clone(s)
+	if terms > 2 {
+		square := f.Mul(s[1], s[1])
+		p[2] = f.MulAdd(square, f.Const(1.0/6), s[2])
+		if terms > 3 {
+			p[3] = f.MulAdd(f.Mul(s[1], f.Const(1.0/3)), f.MulSub(square, f.Const(1.0/18), s[2]), s[3])
 		}
 	}
-	for n := range terms {
-		for j := range terms - n {
-			for axis := range 3 {
-				f.Accumulate(f.sums[n+j][axis], w[n], x[j][axis])
-			}
-		}
+	var w *simd.Value
+	if test == nil {
+		w = f.Mul(f.Mul(gm, y2), y)
+	} else {
+		w = f.MulWhere(kept, f.Mul(gm, y2), y)
 	}
 	if len(f.sums) > terms {
-		f.addStraight(x, w, sigma[1], f.Mul(f.Dot(x[1], x[1], nil), y2))
+		f.addStraight(x, w, s[1], f.Mul(v2, y2))
+	}
+	for axis := range 3 {
+		for n := range terms {
+			for j := n; j > 0; j-- {
+				x[n][axis] = f.MulSub(p[j], x[n-j][axis], x[n][axis])
+			}
+			f.Accumulate(f.sums[n][axis], w, x[n][axis])
+		}
 	}
 }
 
-// addStraight adds the terms beyond the star's own for motion on a straight line,
-// where the power rule has only σ₁ and σ₂ = v²/2r².
-func (f *forceSeries) addStraight(x []simd.Vector, w []*simd.Value, sigma1, twiceSigma2 *simd.Value) {
-	before, last := w[0], w[1]
+// addStraight adds the terms beyond the star's own for motion on a straight line. There
+// the power rule for w = GM/r³ is n·wₙ = −(2n + 1)·s₁wₙ₋₁/3 − (n + 1)·wₙ₋₂v²/r².
+func (f *forceSeries) addStraight(x []simd.Vector, w, s1, speed2 *simd.Value) {
+	before, last := w, f.Mul(f.Mul(s1, f.Const(-1)), w)
 	for n := 2; n < len(f.sums); n++ {
-		first := f.Mul(sigma1, f.Const(-float64(2*n+1)/float64(n)))
-		second := f.Mul(twiceSigma2, f.Const(-float64(n+1)/float64(n)))
+		first := f.Mul(s1, f.Const(-float64(2*n+1)/float64(3*n)))
+		second := f.Mul(speed2, f.Const(-float64(n+1)/float64(n)))
 		before, last = last, f.MulAdd(first, last, f.Mul(second, before))
 		for axis := 0; axis < 3 && n >= len(x); axis++ {
 			f.Accumulate(f.sums[n][axis], last, x[0][axis])
@@ -115,38 +149,8 @@ func (f *forceSeries) addStraight(x []simd.Vector, w []*simd.Value, sigma1, twic
 	}
 }
 
-// addTwiceSingle is add for two terms in single precision, and adds twice the force.
-// It corrects the estimate y of 1/r in the weights rather than by itself, which is
-// shorter: with h = 1 − r²y², 2/r³ = y³·(2 + 3h + 15h²/4) and 3/r² = y²·(3 + 3h).
-func (f *forceSeries) addTwiceSingle(source func(term int) (v simd.Vector, last *simd.Value), keep func(r2, xv, weight *simd.Value) simd.Mask) {
-	pos, gm := source(0)
-	x := f.Minus(pos, f.star[0])
-	r2 := f.Dot(x, x, f.softening2)
-	y := f.RoughInverseSqrt(r2)
-	vel, weight := source(1)
-	v := f.Minus(vel, f.star[1])
-	xv, y2 := f.Dot(x, v, nil), f.Mul(y, y)
-	var series *simd.Value
-	if f.Wide { // h² is below rounding
-		series = f.MulSub(f.Mul(r2, f.Const(3)), y2, f.Const(5))
-	} else {
-		h := f.MulSub(r2, y2, f.Const(1))
-		series = f.MulAdd(f.MulAdd(h, f.Const(3.75), f.Const(3)), h, f.Const(2))
-	}
-	w0 := f.MulWhere(keep(r2, xv, weight), f.Mul(f.Mul(gm, y), y2), series)
-	sigma := f.Mul(xv, y2)
-	w1 := f.Mul(f.MulAdd(sigma, series, sigma), w0)
-	for axis := range 3 {
-		f.Accumulate(f.sums[0][axis], w0, x[axis])
-		f.Accumulate(f.sums[1][axis], w0, v[axis])
-	}
-	for axis := range 3 {
-		f.Deduct(f.sums[1][axis], w1, x[axis])
-	}
-}
-
 // block reads sources from the block with the given index after a pointer.
-func (f *forceSeries) block(sources reg.Register, index int) func(int) (simd.Vector, *simd.Value) {
+func (f *forceSeries) block(sources reg.Register, index int) source {
 	return func(term int) (simd.Vector, *simd.Value) {
 		field := func(lane int) *simd.Value {
 			return f.Load(simd.At(sources, index*f.blockBytes()+(4*term+lane)*f.Bytes()))
@@ -158,11 +162,11 @@ func (f *forceSeries) block(sources reg.Register, index int) func(int) (simd.Vec
 func (f *forceSeries) blockBytes() int { return 4 * len(f.star) * f.Bytes() }
 
 // overBlocks loops over the sources, two blocks at a time. Interleaving them pays
-// only where both fit in the registers.
-func (f *forceSeries) overBlocks(interleave bool, block func(source func(int) (simd.Vector, *simd.Value))) {
+// only where both fit in the registers. Any masks move on by a bit for each source.
+func (f *forceSeries) overBlocks(interleave bool, masks reg.Register, block func(index int, from source)) {
 	sources := f.Param("sources")
 	f.Loop(f.Param("pairs"), func() {
-		strand := func(i int) { block(f.block(sources, i)) }
+		strand := func(i int) { block(i, f.block(sources, i)) }
 		if interleave {
 			f.Interleave(2, strand)
 		} else {
@@ -170,13 +174,16 @@ func (f *forceSeries) overBlocks(interleave bool, block func(source func(int) (s
 			strand(1)
 		}
 		f.Advance(sources, 2*f.blockBytes())
+		if masks != nil {
+			f.Advance(masks, 2*f.Lanes()/8)
+		}
 	})
 }
 
-func (f *forceSeries) addToOut() {
+func (f *forceSeries) addToOut(factor float64) {
 	out := f.Param("out")
 	for term, sum := range f.sums {
-		f.AddSums(simd.At(out, 32*term), sum[:]...)
+		f.AddSums(simd.At(out, 32*term), factor, sum[:]...)
 	}
 }
 
@@ -184,44 +191,27 @@ func allSources(ctx *build.Context, target simd.Target, terms int) {
 	k := simd.Begin(ctx, target, fmt.Sprint("all", terms),
 		"func(star *[4]float64, sources *float64, pairs int, softening2 float64, out *[4]float64)", "is an allKernel.")
 	f := newForceSeries(k, terms)
-	f.overBlocks(target.Wide && terms == 2, func(source func(int) (simd.Vector, *simd.Value)) { f.add(source, nil) })
-	f.addToOut()
+	f.overBlocks(target.Wide && terms == 2, nil, func(_ int, from source) { f.add(from, nil) })
+	f.addToOut(1)
 	k.Finish()
 }
 
-// distantSources leaves out the neighbours, and writes a mask of them for each block.
+// distantSources leaves out the neighbours, and sets a bit for each other source.
 func distantSources(ctx *build.Context, target simd.Target, name, number string) {
 	k := simd.Begin(ctx, target, name, fmt.Sprintf(
-		"func(star *[2][4]%[1]s, sources *%[1]s, pairs int, softening2, radius2, lookahead %[1]s, out *[4]float64, masks *uint16) uint32", number),
+		"func(star *[2][4]%[1]s, sources *%[1]s, pairs int, softening2, radius2, lookahead %[1]s, out *[4]float64, masks *uint64)", number),
 		"is a distantKernel.")
 	f := newForceSeries(k, 2)
-	radius2, lookahead := k.FloatParam("radius2"), k.FloatParam("lookahead")
-	masks, found := k.Param("masks"), ctx.GP32()
-	ctx.XORL(found, found)
-	add := f.add
-	if k.Single {
-		add = f.addTwiceSingle
-	}
-	f.overBlocks(false, func(source func(int) (simd.Vector, *simd.Value)) {
-		add(source, func(r2, xv, weight *simd.Value) simd.Mask {
-			distant := k.NotLess(k.Min(r2, k.MulAdd(lookahead, xv, r2)), k.Mul(radius2, weight))
-			bits := k.Bits(distant)
-			k.Scalar(func() {
-				ctx.XORL(operand.U32(1<<k.Lanes()-1), bits)
-				ctx.MOVW(bits.As16(), simd.At(masks, 0))
-				ctx.ADDQ(operand.U8(2), masks)
-				ctx.ORL(bits, found)
-			})
-			return distant
-		})
-	})
-	if k.Single {
-		for term, sum := range f.sums {
-			f.sums[term] = k.Vector(func(axis int) *simd.Value { return k.Mul(sum[axis], k.Const(0.5)) })
+	test := &neighbourTest{Kernel: k, radius2: k.FloatParam("radius2"), lookahead: k.FloatParam("lookahead"), masks: k.Param("masks")}
+	factor := 1.0
+	f.overBlocks(false, test.masks, func(index int, from source) {
+		if test.block = index; k.Single {
+			factor = f.addSingle(from, test)
+		} else {
+			f.add(from, test)
 		}
-	}
-	f.addToOut()
-	k.Scalar(func() { ctx.Store(found, ctx.ReturnIndex(0)) })
+	})
+	f.addToOut(1 / factor)
 	k.Finish()
 }
 
@@ -259,6 +249,6 @@ func listedSources(ctx *build.Context, target simd.Target, terms int) {
 		}
 		k.Advance(list, 32)
 	})
-	f.addToOut()
+	f.addToOut(1)
 	k.Finish()
 }

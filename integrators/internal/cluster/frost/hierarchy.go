@@ -173,6 +173,10 @@ func (y *hierarchy) outerKick(slow, fast span, h, sign float64) {
 	y.between(backend.Acceleration, slow, fast, &y.out)
 	y.kick(both, &y.out, h)
 	addScaled(both, &y.acc, &y.out, sign)
+	if sign < 0 {
+		y.rebalance(slow)
+		y.rebalance(fast)
+	}
 }
 
 // holdStep applies equation 31.

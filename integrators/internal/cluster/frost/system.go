@@ -33,7 +33,7 @@ func newSystem(setup *method.Setup) system {
 		all:     span{0, setup.Massive(), n},
 		ids:     setup.Particles.ID,
 		backend: setup.Backend,
-		params:  backend.Params{Softening: setup.Softening},
+		params:  backend.Params{Softening: setup.Softening, Precision: setup.Precision},
 		field:   newFieldTask(setup),
 	}
 }
@@ -53,7 +53,7 @@ func (y *system) view(set *backend.Set, s span, acc, out *nbody.Vectors) {
 func (y *system) sum(kernel backend.Kernel, a, b *backend.Set) {
 	if y.err == nil {
 		y.pairs += backend.Pairs(a, b)
-		y.err = y.backend.Sum(kernel, a, b, y.params)
+		y.err = conservingSum(y.backend, kernel, a, b, y.params)
 	}
 }
 

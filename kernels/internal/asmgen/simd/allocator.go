@@ -7,22 +7,21 @@ import (
 	"github.com/mmcloughlin/avo/reg"
 )
 
-// allocator assigns vector registers in one pass. When they run out, it evicts
-// the value whose next use is furthest away.
+// allocator assigns vector registers in one pass. When they run out, it evicts the value whose
+// next use is furthest away, and if possible one that is in memory already.
 type allocator struct {
 	*Kernel
-	owners  []*Value // by register
-	busy    []bool   // registers that the current step needs
+	owners  []*Value             // by register
+	busy    []bool               // registers that the current step needs
+	maskIn  map[reg.Register]int // the number of the mask in each mask register
 	stack   reg.Register
 	slots   int
-	scratch operand.Op // passes constants to vector registers
+	spare   []operand.Op // slots whose values are dead
+	scratch operand.Op   // passes constants to vector registers
 }
 
-// minTemporaries is the number of registers that accumulators must leave free.
-const minTemporaries = 7
-
 func newAllocator(k *Kernel) *allocator {
-	return &allocator{Kernel: k, owners: make([]*Value, k.registers()), busy: make([]bool, k.registers()), stack: k.Ctx.GP64()}
+	return &allocator{Kernel: k, owners: make([]*Value, k.registers()), busy: make([]bool, k.registers()), stack: k.Ctx.GP64(), maskIn: map[reg.Register]int{}}
 }
 
 func (a *allocator) run() {
@@ -48,6 +47,9 @@ func (a *allocator) run() {
 			if a.dead(v) {
 				a.release(v)
 			}
+			if a.dead(v) && v.spilled {
+				a.spare, v.spilled = append(a.spare, v.home), false
+			}
 		}
 	}
 	a.Ctx.AllocLocal((a.slots + 1) * a.Bytes())
@@ -70,7 +72,7 @@ func (a *allocator) placeLasting() {
 		fill(a.vector(free))
 	}
 	for _, v := range a.accumulators {
-		place(v, min(temporaries, minTemporaries), func(r reg.Register) { a.instruction("VXORPD", r, r, r) })
+		place(v, min(temporaries, a.Temporaries), func(r reg.Register) { a.instruction("VXORPD", r, r, r) })
 	}
 	for _, inv := range a.invariants {
 		place(inv.value, temporaries, func(r reg.Register) { a.broadcast(inv.source(a), r) })
@@ -113,13 +115,17 @@ func (a *allocator) claim(v *Value) reg.Register {
 			best = r
 			break
 		}
-		if owner.uses[0] > furthest {
-			best, furthest = r, owner.uses[0]
+		next := owner.uses[0]
+		if owner.home != nil { // it needs no store, which costs far more than a load
+			next += len(a.steps)
+		}
+		if next > furthest {
+			best, furthest = r, next
 		}
 	}
 	if victim := a.owners[best]; victim != nil {
 		if victim.home == nil && len(victim.uses) > 0 {
-			victim.home = a.slot()
+			victim.home, victim.spilled = a.slot(), true
 			a.move(a.vector(best), victim.home)
 		}
 		a.release(victim)
@@ -160,6 +166,11 @@ func (a *allocator) anywhere(v *Value) operand.Op {
 }
 
 func (a *allocator) slot() operand.Op {
+	if last := len(a.spare) - 1; last >= 0 {
+		slot := a.spare[last]
+		a.spare = a.spare[:last]
+		return slot
+	}
 	a.slots++
 	return At(a.stack, (a.slots-1)*a.Bytes())
 }

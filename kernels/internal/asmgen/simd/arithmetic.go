@@ -91,6 +91,11 @@ func (k *Kernel) fused(stem string, x, y, z *Value) *Value {
 		if x.register == none || a.expiring(y) {
 			x, y = y, x
 		}
+		if !a.expiring(z) && a.expiring(x) && y.register == none && z.register != none {
+			addend, factor := a.inRegister(z), a.anywhere(y)
+			a.instruction(k.typed(stem+"132"), factor, addend, a.result(result, x))
+			return
+		}
 		if !a.expiring(z) && a.expiring(x) {
 			factor, addend := a.inRegister(y), a.anywhere(z)
 			a.instruction(k.typed(stem+"213"), addend, factor, a.result(result, x))
@@ -162,6 +167,38 @@ func (k *Kernel) InverseSqrt(s *Value) *Value {
 	h := k.MulSub(k.Mul(s, y), y, k.Const(1))
 	series := k.MulAdd(k.MulAdd(h, k.Const(5.0/16), k.Const(3.0/8)), h, k.Const(0.5))
 	return k.MulAdd(k.Mul(y, h), series, y)
+}
+
+// Inverses returns 1/√s and 1/s in double precision.
+func (k *Kernel) Inverses(s *Value) (y, y2 *Value) {
+	if k.Wide {
+		y = k.InverseSqrt(s)
+		return y, k.Mul(y, y)
+	}
+	y2 = k.Div(k.Const(1), s)
+	return k.Mul(k.Sqrt(s), y2), y2 // the root need not wait for the quotient
+}
+
+// InverseSqrtByProducts is InverseSqrt without the divider, which on AVX2 is the bottleneck
+// of a short formula. Halving the exponent as an integer gives the root to 3.5%.
+func (k *Kernel) InverseSqrtByProducts(s *Value) *Value {
+	if k.Wide {
+		return k.InverseSqrt(s)
+	}
+	half := k.record(func(a *allocator, result *Value) {
+		source := a.inRegister(s)
+		a.instruction("VPSRLQ", operand.U8(1), source, a.result(result, s))
+	}, s)
+	y := k.Binary("VPSUBQ", k.pattern(0x5fe6eb50c7b537a9), half)
+	// With h = 1 − s·y², the series of (1 − h)^(−1/2) leaves 4e-7, and then 2e-19.
+	for _, coefficients := range [][]float64{{35.0 / 128, 5.0 / 16, 3.0 / 8, 0.5}, {3.0 / 8, 0.5}} {
+		h, series := k.MulSub(k.Mul(s, y), y, k.Const(1)), k.Const(coefficients[0])
+		for _, c := range coefficients[1:] {
+			series = k.MulAdd(h, series, k.Const(c))
+		}
+		y = k.MulAdd(k.Mul(y, h), series, y)
+	}
+	return y
 }
 
 // Vector is a 3-vector in every lane.

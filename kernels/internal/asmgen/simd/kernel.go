@@ -57,6 +57,7 @@ type Value struct {
 	register int        // none when it is not in one
 	home     operand.Op // where it is in memory, if anywhere
 	lasting  bool       // an invariant or an accumulator
+	spilled  bool       // home is a slot that it holds while it lives
 	pinned   bool       // keeps its register throughout
 	uses     []int      // the steps that have yet to read it
 }
@@ -75,10 +76,13 @@ type Kernel struct {
 	Target
 	Ctx *build.Context
 
+	// Temporaries is the number of registers that accumulators must leave free.
+	Temporaries int
+
 	steps        []step
 	invariants   []invariant
 	accumulators []*Value
-	constants    map[float64]*Value
+	constants    map[uint64]*Value
 	masks        int
 	labels       int
 }
@@ -94,7 +98,7 @@ func Begin(ctx *build.Context, target Target, name, signature, doc string) *Kern
 	ctx.SignatureExpr(signature)
 	ctx.Doc(name + target.Name() + " " + doc)
 	ctx.Pragma("noescape")
-	return &Kernel{Target: target, Ctx: ctx, constants: map[float64]*Value{}}
+	return &Kernel{Target: target, Ctx: ctx, Temporaries: 7, constants: map[uint64]*Value{}}
 }
 
 // Param loads a pointer or integer parameter.
@@ -123,14 +127,18 @@ func (k *Kernel) Broadcast(address operand.Mem) *Value {
 
 // Const returns an invariant with x in every lane.
 func (k *Kernel) Const(x float64) *Value {
-	if k.constants[x] == nil {
-		bits := math.Float64bits(x)
-		if k.Single {
-			bits = uint64(math.Float32bits(float32(x)))
-		}
-		k.constants[x] = k.invariant(func(a *allocator) operand.Op { return a.constant(bits) })
+	if k.Single {
+		return k.pattern(uint64(math.Float32bits(float32(x))))
 	}
-	return k.constants[x]
+	return k.pattern(math.Float64bits(x))
+}
+
+// pattern returns an invariant with the given bits in every lane.
+func (k *Kernel) pattern(bits uint64) *Value {
+	if k.constants[bits] == nil {
+		k.constants[bits] = k.invariant(func(a *allocator) operand.Op { return a.constant(bits) })
+	}
+	return k.constants[bits]
 }
 
 func (k *Kernel) invariant(source func(*allocator) operand.Op) *Value {
@@ -186,6 +194,19 @@ func (k *Kernel) Interleave(n int, strand func(i int)) {
 			}
 		}
 	}
+}
+
+// Return sets the function's result to a constant.
+func (k *Kernel) Return(x float64) {
+	result, err := k.Ctx.ReturnIndex(0).Resolve()
+	if err != nil {
+		panic(err)
+	}
+	bits := k.Ctx.GP64()
+	k.Scalar(func() {
+		k.Ctx.MOVQ(operand.U64(math.Float64bits(x)), bits)
+		k.Ctx.MOVQ(bits, result.Addr)
+	})
 }
 
 // Finish allocates registers and emits the function.

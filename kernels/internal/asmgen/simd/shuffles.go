@@ -1,6 +1,8 @@
 package simd
 
 import (
+	"math"
+
 	"github.com/mmcloughlin/avo/operand"
 )
 
@@ -59,9 +61,14 @@ func (k *Kernel) Fold(mnemonic string, address operand.Mem, vectors ...*Value) {
 	k.storePart(address, k.fold(mnemonic, vectors), 32)
 }
 
-// AddSums adds the sum of each vector's lanes to four doubles in memory.
-func (k *Kernel) AddSums(address operand.Mem, vectors ...*Value) {
+// AddSums adds the sum of each vector's lanes, times a factor, to four doubles in memory.
+func (k *Kernel) AddSums(address operand.Mem, factor float64, vectors ...*Value) {
 	sums := k.fold("VADDPD", vectors)
+	if factor != 1 {
+		sums = k.Binary("VMULPD", sums, k.record(func(a *allocator, result *Value) {
+			a.instruction("VBROADCASTSD", a.constant(math.Float64bits(factor)), a.claim(result))
+		}))
+	}
 	k.storePart(address, k.record(func(a *allocator, result *Value) {
 		a.inRegister(sums)
 		source := sized(sums.register, 32)
