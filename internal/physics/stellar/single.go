@@ -28,6 +28,11 @@ func (m *Model) Step(s *Star, limit float64) (dt float64, nova Supernova) {
 	if s.remaining() <= 0 || s.envelope() <= bare*s.Mass && s.Type.IsGiant() {
 		return 0, m.settle(s)
 	}
+	if s.Type.IsRemnant() {
+		dt = min(limit, m.longestStep(s, 0))
+		m.age(s, dt, s.Mass)
+		return dt, m.settle(s)
+	}
 	first := yearsPerMyr * m.wind(s, s.Radius)
 	dt = min(limit, m.longestStep(s, first))
 	if s.step > 0 {
@@ -40,9 +45,7 @@ func (m *Model) Step(s *Star, limit float64) (dt float64, nova Supernova) {
 	var next Star
 	for try := 0; ; try++ {
 		middle := *s
-		if !s.Type.IsRemnant() {
-			m.age(&middle, s.progressIn(dt/2), s.Mass-first*dt/2)
-		}
+		m.age(&middle, s.progressIn(dt/2), s.Mass-first*dt/2)
 		rate := yearsPerMyr * m.wind(&middle, middle.Radius)
 		next = *s
 		m.age(&next, s.progressOver(dt, &middle), max(s.Mass-rate*dt, s.Mass/2))

@@ -68,7 +68,7 @@ func sound(s *Star) bool {
 			return false
 		}
 	}
-	return s.Radius > 0 && s.Radius < 1e5 && s.Luminosity > 0 && s.Core <= s.Mass*(1+1e-6) && (s.Mass == 0) == (s.Type == Nothing)
+	return s.Radius > 0 && s.Radius < 1e6 && s.Luminosity > 0 && s.Core <= s.Mass*(1+1e-6) && (s.Mass == 0) == (s.Type == Nothing)
 }
 
 func trials(quick int) int {

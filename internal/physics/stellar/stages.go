@@ -119,7 +119,7 @@ func (m *Model) checkSupport(s *Star) Supernova {
 		detonation = 1.38
 	}
 	switch {
-	case s.Type <= CarbonWhiteDwarf && s.Mass >= detonation:
+	case s.Type <= CarbonWhiteDwarf && s.Mass >= detonation, s.detonates():
 		return destroy(s, "thermonuclear")
 	case s.Type == NeonWhiteDwarf && s.Mass >= chandrasekhar:
 		return m.captureElectrons(s)
@@ -127,4 +127,27 @@ func (m *Model) checkSupport(s *Star) Supernova {
 		s.become(BlackHole)
 	}
 	return Supernova{}
+}
+
+// SetAge gives a star the Progress that goes with an age on the clock of SSE, which
+// restarts for a helium star and for a remnant.
+func (m *Model) SetAge(s *Star, age float64) {
+	if s.Type.IsRemnant() {
+		s.Progress = max(0, age)
+		return
+	}
+	first, own := MainSequence, max(s.Type, MainSequence)
+	if s.Type >= HeliumStar {
+		first, own = HeliumStar, min(s.Type, HeliumGap)
+	}
+	for kind := first; kind <= own; kind++ {
+		stage := Star{Type: kind, Mass: s.Track, Track: s.Track}
+		m.Shape(&stage)
+		switch {
+		case kind == own && stage.duration > 0:
+			s.Progress = clamp(age/stage.duration, 0, 1)
+		case kind != Giant || s.Track <= m.branchMass:
+			age -= stage.duration
+		}
+	}
 }

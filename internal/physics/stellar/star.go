@@ -79,8 +79,11 @@ func (s *Star) Temperature() float64 {
 
 func (s *Star) lasts(duration float64) { s.duration, s.timescale = duration, duration }
 
+// lightestStar is the mass to which a companion can whittle a star before they merge.
+const lightestStar = 0.005
+
 // fitMass returns the mass, within the range where the fits behave.
-func (s *Star) fitMass() float64 { return clamp(s.Mass, 0.005, MaxMass) }
+func (s *Star) fitMass() float64 { return clamp(s.Mass, lightestStar, MaxMass) }
 
 // greatestCore returns the core at which no envelope is left to burn (HPT 89).
 func (s *Star) greatestCore() float64 {
