@@ -9,9 +9,9 @@ import (
 // Binary is two stars that are, or were, in orbit about each other.
 type Binary struct {
 	Stars       [2]Star
-	Orbit               // while Paired
-	Paired      bool    // neither merged nor disrupted
-	Merged bool
+	Orbit            // while Paired
+	Paired      bool // neither merged nor disrupted
+	Merged      bool
 	Overflowing bool    // a star fills its Roche lobe
 	Age         float64 // the time for which the binary has been evolved
 

@@ -123,7 +123,10 @@ func (c *Config) checkCombination() error {
 	if c.Collisions == nil && sized >= 0 {
 		return setting.Bad(fmt.Sprintf("ic.bodies[%d].radius", sized), "has no effect without a [collisions] table")
 	}
-	if c.Collisions != nil && c.Collisions.Radius == nil && sized < 0 && c.IC.Path == nil {
+	if c.Collisions != nil && c.Stellar != nil && !c.Stellar.Collisions {
+		return setting.Bad("stellar.collisions", "is false, but there is a [collisions] table")
+	}
+	if c.Collisions != nil && c.Collisions.Radius == nil && sized < 0 && c.IC.Path == nil && c.Stellar == nil {
 		return setting.Bad("collisions.radius", "is required unless the bodies have radii of their own")
 	}
 	return nil

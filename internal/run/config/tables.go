@@ -7,6 +7,7 @@ import (
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/hardware"
 	"github.com/firn-nbody/firn/internal/physics/field"
+	"github.com/firn-nbody/firn/internal/physics/stellar"
 )
 
 // Tables holds the keys that all methods share, in the user's units.
@@ -19,6 +20,7 @@ type Tables struct {
 	Time         Time             `toml:"time" doc:"When the run starts and ends."`
 	Escapers     *Escapers        `toml:"escapers" doc:"Removes distant, unbound bodies."`
 	Collisions   *Collisions      `toml:"collisions" doc:"Merges bodies that touch."`
+	Stellar      *stellar.Config  `toml:"stellar" doc:"Evolves the bodies as stars and binaries."`
 	ErrorControl *ErrorControl    `toml:"error_control" doc:"Repeats an interval with shorter steps when the energy drifts (Aarseth 2001, section 4.9)."`
 	Output       Output           `toml:"output" doc:"What the run writes."`
 	Hardware     hardware.Options `toml:"hardware" doc:"Where the run computes."`

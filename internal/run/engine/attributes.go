@@ -78,7 +78,7 @@ func (s *Simulation) Snapshot() *snapshots.Snapshot {
 		bodies = bodies.Select(particles.ByID(s.state))
 	}
 	snapshot := &snapshots.Snapshot{Particles: &bodies.Particles, Time: s.now.User, Units: s.Units}
-	for _, a := range bodies.Attributes {
+	for _, a := range s.publishStars(bodies) {
 		shape := []int{bodies.Len(), a.Width}
 		if a.Width == 1 {
 			shape = shape[:1]

@@ -72,6 +72,9 @@ func newSimulation(cfg *config.Config, initial *snapshots.Snapshot, env Environm
 		return nil, err
 	}
 	start := origin{plan.Clock.At(*cfg.Time.Start), (&Bodies{*p, attributesOf(initial)}).Select(particles.TracersLast(p))}
+	if err := plan.startStars(&start); err != nil {
+		return nil, err
+	}
 	if err := cmp.Or(checkField(p, plan.gravity.Field), plan.resolveRadii(&start.Bodies)); err != nil {
 		return nil, err
 	}

@@ -27,15 +27,18 @@ func (m *mergers) sync(c *state.Codec) { c.Sync("mergers", &m.merged) }
 func (m *mergers) count(counts map[string]int64) { counts[Merged] = m.merged }
 
 // merge replaces two bodies with one at their centre of mass. It has the ID and the
-// attributes of the heavier, or of the one with the lower ID.
+// attributes of the heavier, or of the one with the lower ID. Two stars follow their own rules.
 func (m *mergers) merge(kept, lost int) error {
 	s, p := m.s, m.s.state
+	if stars, err := operatorOf[*evolution](s).collide(kept, lost); stars {
+		return err
+	}
 	if cmp.Or(cmp.Compare(p.Mass[lost], p.Mass[kept]), cmp.Compare(p.ID[kept], p.ID[lost])) > 0 {
 		kept, lost = lost, kept
 	}
 	ids, speed := [2]int64{p.ID[kept], p.ID[lost]}, vec.Norm(vec.Sub(p.Vel.At(lost), p.Vel.At(kept)))
 	merged, radii := particles.At(p, kept).With(particles.At(p, lost)), radiusOf(s.Attributes())
-	radius := mergedRadius(radii.Values[kept], radii.Values[lost], s.Config.Collisions.Exponent)
+	radius := mergedRadius(radii.Values[kept], radii.Values[lost], s.collisions().Exponent)
 	removed, err := s.apply(MergerAccount, Edit{
 		Change: []Change{{ids[0], &merged.Mass, &merged.Pos, &merged.Vel, map[string][]float64{radii.Name: {radius}}}},
 		Remove: ids[1:],

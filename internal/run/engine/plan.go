@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"errors"
 	"io"
 	"reflect"
@@ -23,16 +24,18 @@ type Plan struct {
 
 	span    float64 // natural; as first configured
 	gravity analysis.Gravity
+	stars   *population // nil without [stellar]
 }
 
 // newPlan takes on a configuration that has its start and its units.
 func newPlan(cfg *config.Config, span float64, env Environment) (*Plan, error) {
 	external, err := env.field(cfg)
+	stars, errStars := newPopulation(cfg, span)
 	units := cfg.UnitSystem()
 	return &Plan{
-		Config: cfg, Units: units, Clock: newClock(cfg, span), span: span,
+		Config: cfg, Units: units, Clock: newClock(cfg, span), span: span, stars: stars,
 		gravity: analysis.Gravity{G: units.G, Softening: cfg.Gravity.Softening, Field: external, Backend: env.Backend},
-	}, err
+	}, cmp.Or(err, errStars)
 }
 
 // withStart returns a copy of a configuration with the time and the units that the
@@ -72,7 +75,7 @@ func (p *Plan) resolve(start *origin) (method.Integrator, error) {
 			return nil, err
 		}
 	}
-	for _, table := range []string{"escapers", "error_control", "collisions"} {
+	for _, table := range []string{"escapers", "error_control", "collisions", "stellar"} {
 		if p.Config.Given(table) && !canRestart(integrator) {
 			return nil, errors.Join(setting.Bad(table, "is not supported by method %s with these settings", p.Config.Method.Name), closeIntegrator(integrator))
 		}

@@ -30,9 +30,20 @@ func radiusOf(all Attributes) *Attribute {
 	return nil
 }
 
+// collisions returns the table [collisions], or nil. Stars collide without being asked.
+func (p *Plan) collisions() *config.Collisions {
+	cfg := p.Config
+	if cfg.Collisions != nil || cfg.Stellar == nil || !cfg.Stellar.Collisions || !cfg.Method.Supports.Collisions {
+		return cfg.Collisions
+	}
+	table := &config.Collisions{}
+	table.SetDefaults()
+	return table
+}
+
 // radii returns each body's collision radius, or nil without collisions.
 func (p *Plan) radii(b *Bodies) []float64 {
-	if p.Config.Collisions == nil {
+	if p.collisions() == nil {
 		return nil
 	}
 	return radiusOf(b.Attributes).Values
@@ -40,7 +51,7 @@ func (p *Plan) radii(b *Bodies) []float64 {
 
 // resolveRadii gives every body a radius, and fills in the law's reference mass.
 func (p *Plan) resolveRadii(b *Bodies) error {
-	table := p.Config.Collisions
+	table := p.collisions()
 	if table == nil {
 		return nil
 	}
@@ -62,7 +73,7 @@ func (p *Plan) resolveRadii(b *Bodies) error {
 
 // completeRadii gives the bodies without a radius that of the law, and checks the others.
 func (p *Plan) completeRadii(b *Bodies) error {
-	table, radii := p.Config.Collisions, p.radii(b)
+	table, radii := p.collisions(), p.radii(b)
 	for i, radius := range radii {
 		switch {
 		case radius < 0 || math.IsInf(radius, 0):

@@ -61,6 +61,9 @@ func (p *Plan) startStars(start *origin) error {
 		return a.Name == stellarLag || a.Name == metallicity || a.Name == effectiveAge
 	})
 	p.fillStellarInterval(start)
+	if ticks := p.span / p.Clock.factor / *table.Every; ticks > MaxIntervals {
+		return setting.Bad("stellar.every", "gives %.3g intervals; the limit is %d", ticks, MaxIntervals)
+	}
 	if table.Age > 0 {
 		return p.ageStars(b)
 	}

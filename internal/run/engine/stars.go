@@ -37,8 +37,8 @@ const notAStar = -1
 // population is the physics of a run's stars, and the size of its units in theirs.
 type population struct {
 	*stellar.Model
-	seed                   uint64
-	msun, rsun, kms, myr   float64
+	seed                 uint64
+	msun, rsun, kms, myr float64
 }
 
 // newPopulation returns nil without the table [stellar].
