@@ -12,6 +12,7 @@ import (
 	"golang.org/x/term"
 
 	"github.com/firn-nbody/firn/internal/contracts/backend"
+	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/run/engine"
 )
 
@@ -76,6 +77,11 @@ func (c *console) progress(sim *engine.Simulation, energyError float64) {
 	status := fmt.Sprintf("t = %-9.5g", t)
 	if !math.IsNaN(energyError) {
 		status += fmt.Sprintf(" error %.1e", energyError)
+	}
+	if starter, ok := sim.Integrator().(method.Starter); ok {
+		if part, starting := starter.Starting(); starting {
+			status += fmt.Sprintf(" first forces %.0f%%", math.Floor(100*part))
+		}
 	}
 	done := (t - c.from) / (c.to - c.from)
 	if !(done > 0) {

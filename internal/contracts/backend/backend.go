@@ -58,6 +58,7 @@ type Precision string
 
 // The values of gravity.precision.
 const (
+	Auto   Precision = "auto" // for integrators, which ask a back end for one of the others
 	Double Precision = "double"
 	Mixed  Precision = "mixed" // distant pairs in single precision, accumulated in double
 )

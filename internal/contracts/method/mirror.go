@@ -105,6 +105,13 @@ func (m mirror) Edit(edit *Edit) error {
 	return mirrorTime(m.Integrator.(Editor).Edit(&mirrored))
 }
 
+func (m mirror) Starting() (float64, bool) {
+	if inner, ok := m.Integrator.(Starter); ok {
+		return inner.Starting()
+	}
+	return 0, false
+}
+
 func (m mirror) Close() error {
 	if inner, ok := m.Integrator.(io.Closer); ok {
 		return inner.Close()

@@ -73,3 +73,9 @@ type Accountant interface {
 type Counter interface {
 	Counts() map[string]int64
 }
+
+// Starter is an Integrator whose start takes long enough to show its progress.
+type Starter interface {
+	// Starting reports whether the start is under way, and how much of its present pass is done.
+	Starting() (part float64, starting bool)
+}

@@ -66,6 +66,11 @@ func (c *Config) Amend(assignments ...string) (*Config, Change, error) {
 		document = c.document.Clone()
 		document.Delete("integrator")
 	}
+	if accuracy := "integrator.accuracy"; document.Has(accuracy) && document.Get(accuracy) != c.document.Get(accuracy) {
+		// The steps that the old accuracy chose would hide the new one.
+		document.Delete("integrator.eta")
+		document.Delete("integrator.eta_regular")
+	}
 	amended, err := Bind(document, assignments...)
 	if err != nil {
 		return nil, Refused, err

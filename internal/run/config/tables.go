@@ -30,7 +30,7 @@ type Tables struct {
 func DefaultTables() Tables {
 	tables := Tables{
 		Units:      Units{System: "henon"},
-		Gravity:    Gravity{Precision: "double"},
+		Gravity:    Gravity{Precision: "auto"},
 		Integrator: Integrator{Method: integrators.Default},
 		Output:     Output{Format: "npz", Elements: "none", CheckpointSeconds: 300, EnergyWarning: 1e-3, Report: true},
 	}

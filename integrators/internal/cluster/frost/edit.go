@@ -34,6 +34,7 @@ func (y *hierarchy) Edit(edit *method.Edit) error {
 	(*levelHost)(y).Restart(editing.Place(), 0)
 	y.all = y.current
 	y.addPull(sources, +1)
+	y.verified.Energy = 0
 	y.groups.ForgetContacts() // the next trial step finds them
 	return cmp.Or(editing.End(), y.err)
 }
@@ -76,5 +77,6 @@ func (y *hierarchy) renumber(edit *method.Edit) {
 	}
 	y.index = append(edit.Renumber(y.index[:end]), edit.Added...)
 	y.resize(end, len(y.index))
+	y.scales.Renumber(edit)
 	y.adopt(&edit.Setup)
 }

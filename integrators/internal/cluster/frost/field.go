@@ -94,3 +94,14 @@ func (f *fieldTask) frequency(w *fieldScratch, vel [3]float64) float64 {
 }
 
 func norm(v [3]float64) float64 { return math.Sqrt(v[0]*v[0] + v[1]*v[1] + v[2]*v[2]) }
+
+// addFieldWork adds G times the energy that a changing field gives s in a time h, at its present rate.
+func (y *system) addFieldWork(s span, h float64) {
+	if !y.countsFieldWork {
+		return
+	}
+	const part = 32
+	for i, field, dt := s.lo, y.field.field, h/part; i < s.tracers; i++ {
+		y.fieldWork += y.gm[i] * (field.Potential(y.fieldTime+dt, y.pos.At(i)) - field.Potential(y.fieldTime-dt, y.pos.At(i))) * part / 2
+	}
+}

@@ -5,42 +5,45 @@
 package frost
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
 
 	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
+	"github.com/firn-nbody/firn/integrators/internal/cluster/scales"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/nbody"
 )
 
+// AccuracyKeys is embedded under a name of its own, beside the keys of groups.
+type AccuracyKeys = scales.Keys
+
 // Options holds the keys of frost and hold.
 type Options struct {
 	Integrator struct {
-		Eta     float64 `toml:"eta" step:"proportional" doc:"Accuracy: the step as a part of the shortest free-fall or fly-by time; 0 takes 0.2 for frost and 0.05 for hold, and a hundredth of that for up to 16 bodies."`
-		MaxStep float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The step of the top level; 0 takes a power of two from the system's crossing time."`
+		Eta     float64 `toml:"eta" step:"proportional" doc:"Accuracy: the step as a part of the shortest free-fall or fly-by time; 0 takes 0.2 for frost and 0.05 for hold, at standard accuracy in a cluster, and down to a hundredth of that for a few bodies."`
+		MaxStep float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The step of the top level; with 0 it is a power of two that follows the system's crossing time."`
 		groups.Keys
+		AccuracyKeys
 	} `toml:"integrator"`
 }
 
 // NewOptions returns the defaults.
 func NewOptions() *Options {
 	options := &Options{}
-	options.Integrator.Groups = true
+	options.Integrator.Groups, options.Integrator.AccuracyKeys = true, scales.DefaultKeys()
 	return options
 }
 
-func defaultEta(setup *method.Setup, fourthOrder bool) float64 {
-	eta := 0.05
+func defaultEta(measured *scales.Scales, keys *scales.Keys, fourthOrder bool) float64 {
+	eta, order := 0.05, 2
 	if fourthOrder {
-		eta = 0.2
+		eta, order = 0.2, 4
 	}
-	if groups.Few(setup) {
-		eta /= 100
-	}
-	return eta
+	return math.Round(eta*measured.Blend(0.01, 1)*keys.StepFactor(order)*1e6) / 1e6
 }
 
 // NewFrost returns the hierarchical fourth-order forward integrator.
@@ -51,23 +54,20 @@ func NewHold(setup method.Setup) (method.Integrator, error) { return newHierarch
 
 func newHierarchy(setup *method.Setup, fourthOrder bool) (method.Integrator, error) {
 	keys := &setup.Options.(*Options).Integrator
+	measured := scales.New(setup)
 	if keys.Eta == 0 {
-		keys.Eta = defaultEta(setup, fourthOrder)
+		keys.Eta = defaultEta(measured, &keys.AccuracyKeys, fourthOrder)
 	}
 	if !(keys.Eta >= 1e-6 && keys.Eta <= 2) {
 		return nil, setting.Bad("integrator.eta", "must be between 1e-6 and 2, not %g", keys.Eta)
 	}
-	if keys.MaxStep == 0 {
-		// Checkpoints fall between top steps, so these shrink with the spacing of the stars.
-		keys.MaxStep = method.FloorPowerOfTwo(groups.Scales(setup).Time * min(0.125, 2/math.Cbrt(float64(setup.Massive()))))
-	}
-	steps, err := newProgress(setup, "integrator.max_step", keys.MaxStep)
+	steps, err := newProgress(setup, "integrator.max_step", cmp.Or(keys.MaxStep, defaultMaxStep(measured)))
 	if err != nil {
 		return nil, err
 	}
-	y := &hierarchy{system: newSystem(setup), progress: steps, fourthOrder: fourthOrder}
-	y.params.Eta = keys.Eta
-	if y.groups = groups.New(setup, keys.Keys, (*levelHost)(y)); y.groups != nil {
+	y := &hierarchy{system: newSystem(setup), progress: steps, fourthOrder: fourthOrder, scales: measured}
+	y.eta = keys.Eta
+	if y.groups = groups.New(setup, keys.Keys, measured, (*levelHost)(y)); y.groups != nil {
 		y.slots = []int32{}
 	}
 	y.adopt(setup)
@@ -79,7 +79,7 @@ func (y *hierarchy) adopt(setup *method.Setup) {
 	n := setup.Particles.Len()
 	y.ids, y.massive = setup.Particles.ID, int32(setup.Massive())
 	y.out, y.gradient = nbody.NewVectors(n), nbody.NewVectors(n)
-	y.few = y.groups != nil && setup.Options.(*Options).Integrator.Groups && setup.Softening == 0 && groups.Few(setup)
+	y.setup, y.regularised = setup, y.groups != nil && setup.Options.(*Options).Integrator.Groups && setup.Softening == 0
 	if y.slots != nil {
 		y.slots = make([]int32, n)
 		y.findSlots()
@@ -90,7 +90,7 @@ func (y *hierarchy) adopt(setup *method.Setup) {
 // which t falls, since a contact may come before t.
 func (y *hierarchy) Advance(ctx context.Context, t float64) (bool, error) {
 	for limit := y.effort() + sliceOfWork; ; {
-		whole := y.stepsUntil(t) > 0
+		whole := y.endsBy(t)
 		switch {
 		case y.next.Touches && y.next.Contact.Time <= t:
 			contact := y.next.Contact
@@ -108,8 +108,13 @@ func (y *hierarchy) Advance(ctx context.Context, t float64) (bool, error) {
 
 // tryStep takes a top step, and keeps it if that is wished and no bodies touch.
 func (y *hierarchy) tryStep(ctx context.Context, keep bool) error {
+	verify := keep && y.verifies()
+	if verify && y.verified.Energy == 0 {
+		y.verified.Energy, _ = y.energy(0)
+	}
 	y.save()
-	h := y.clock.Step - y.partial
+	end := y.nextEnd()
+	h := end - y.partial
 	err := y.topStep(ctx, h, y.groups.Collides())
 	when, bodies, touches := y.groups.NextContact()
 	switch {
@@ -126,13 +131,34 @@ func (y *hierarchy) tryStep(ctx context.Context, keep bool) error {
 	case !keep:
 		y.undo()
 		y.next.Tried = true
+	case verify && !y.passes(h):
+		pairs := y.pairs
+		y.undo()
+		y.pairs, y.next = pairs, trial{}
+		y.verified.Halvings++
+		y.verified.Repeated++
 	default:
-		y.steps, y.partial, y.next = y.steps+1, 0, trial{}
-		if y.groups != nil {
-			y.groups.Shift(h, y.Time())
-		}
+		y.endStep(h, end)
+		y.rescale()
+		return y.err
 	}
 	return nil
+}
+
+// endStep moves the clocks on after a step h, which has come to a part of the top step.
+func (y *hierarchy) endStep(h, end float64) {
+	y.partial, y.next = end, trial{}
+	y.verified.Taken++
+	if end == y.clock.Step {
+		y.steps, y.partial = y.steps+1, 0
+	}
+	// Steps double again, once each, where the longer one may begin.
+	if v := &y.verified; v.Halvings > 0 && math.Mod(math.Round(math.Ldexp(y.partial/y.clock.Step, v.Halvings)), 2) == 0 {
+		v.Halvings--
+	}
+	if y.groups != nil {
+		y.groups.Shift(h, y.Time())
+	}
 }
 
 // StateAt implements method.Integrator with a stepped copy.
@@ -151,6 +177,8 @@ func (y *hierarchy) StateAt(t float64, dst *nbody.Particles) error {
 
 func (y *hierarchy) topStep(ctx context.Context, h float64, watching bool) error {
 	y.ctx, y.shortest, y.watching = ctx, shortestStep*h, watching
+	y.fieldWork, y.countsFieldWork = 0, y.field != nil && y.field.field.Changes() && y.verifies()
+	y.params.Eta = y.eta * math.Pow(etaPerHalving, float64(y.verified.Halvings))
 	if y.steps == 0 && y.partial == 0 && y.fourthOrder {
 		y.fieldTime = y.Time()
 		y.accelerate(y.all)
@@ -185,6 +213,13 @@ func (y *hierarchy) Sync(c *state.Codec) {
 	state.SyncAs[trialRecord](c, "next", &y.next)
 	c.Sync("first_tracer", &y.all.tracers)
 	c.Sync("points", &y.all.hi)
+	y.scales.Sync(c)
+	if c.Holds("max_step") {
+		c.Sync("max_step", &y.clock.Step)
+		state.SyncAs[verificationRecord](c, "verification", &y.verified)
+	} else {
+		y.verified.Taken = y.steps
+	}
 	y.sync(c)
 	y.groups.Sync(c)
 	if y.all.tracers < 0 || y.all.tracers > y.all.hi || y.all.hi > len(y.gm) {
@@ -197,7 +232,7 @@ func (y *hierarchy) Sync(c *state.Codec) {
 
 // Counts implements method.Counter.
 func (y *hierarchy) Counts() map[string]int64 {
-	return y.groups.AddCounts(map[string]int64{"top_steps": y.steps, "level_steps": y.tally.Levels, "body_steps": y.tally.BodySteps})
+	return y.groups.AddCounts(map[string]int64{"top_steps": y.verified.Taken, "level_steps": y.tally.Levels, "body_steps": y.tally.BodySteps, "repeated_steps": y.verified.Repeated})
 }
 
 // GroupsAt implements method.Grouper.

@@ -5,6 +5,7 @@ import (
 	"errors"
 
 	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
+	"github.com/firn-nbody/firn/integrators/internal/cluster/scales"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/nbody"
@@ -30,12 +31,16 @@ type hierarchy struct {
 	// first component holds the step rates.
 	gradient nbody.Vectors
 
-	groups  *groups.Set // nil without groups or collisions
-	massive int32       // the number of bodies with mass
-	few     bool        // whether keepTogether applies
-	next    trial
-	tally   tally
-	saved   struct {
+	groups      *groups.Set // nil without groups or collisions
+	massive     int32       // the number of bodies with mass
+	regularised bool        // whether groups may form
+	scales      *scales.Scales
+	setup       *method.Setup // as of the last edit
+	next        trial
+	eta         float64 // as configured; halved top steps take less
+	verified    verification
+	tally       tally
+	saved       struct {
 		all   span
 		pairs int64
 		tally tally

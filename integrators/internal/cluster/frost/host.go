@@ -1,8 +1,6 @@
 package frost
 
 import (
-	"slices"
-
 	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
 	"github.com/firn-nbody/firn/internal/maths/xyz"
 )
@@ -14,16 +12,16 @@ import (
 // regroupAndRate attends to the groups in s, whose bodies are all at t, and rates it.
 func (y *hierarchy) regroupAndRate(s span, t, h float64) span {
 	y.current = s
-	if y.groups.Len() > 0 && y.err == nil {
-		y.gather(func(slot int) bool { return y.groups.Grouped(y.index[slot]) })
-		y.err = y.groups.Advance(y.points, t)
-		y.review(t, h)
-	}
+	y.advanceGroups(t)
 	y.rate(y.current, h)
-
-	// A body two levels further down is looked at in every fourth step of its own.
-	rate, crowded := y.gradient[0], max(4/h, y.groups.CrowdedFrequency()/y.params.Eta)
-	y.gather(func(slot int) bool { return rate[slot] > crowded && !y.groups.Grouped(y.index[slot]) })
+	rate := y.gradient[0]
+	y.gather(func(slot int) bool {
+		if body := y.index[slot]; y.groups.Grouped(body) {
+			return y.groups.Due(body, t, y.ownStep(slot, h))
+		}
+		// A body two levels further down is looked at in every fourth step of its own.
+		return rate[slot] > 4/h && y.crowded(slot, 1)
+	})
 	if y.review(t, h) {
 		y.rate(y.current, h)
 	}
@@ -32,23 +30,49 @@ func (y *hierarchy) regroupAndRate(s span, t, h float64) span {
 			rate[slot] = max(rate[slot], 1/y.groups.Longest(y.index[slot]))
 		}
 	}
-	if y.few {
-		y.keepTogether(rate[y.current.lo:y.current.hi])
+	if y.regularised && y.scales.Few() {
+		y.keepTogether(h)
 	}
 	return y.current
 }
 
+// advanceGroups brings the groups of the current set to t.
+func (y *hierarchy) advanceGroups(t float64) {
+	if y.groups.Len() > 0 && y.err == nil {
+		y.gather(func(slot int) bool { return y.groups.Grouped(y.index[slot]) })
+		y.err = y.groups.Advance(y.points, t)
+	}
+}
+
+// ownStep returns about the step that a rated body will take, on a level whose step is h.
+func (y *hierarchy) ownStep(slot int, h float64) float64 { return min(h, 1/y.gradient[0][slot]) }
+
+// crowded reports whether a rated body moves within a factor as fast as one that should be in a group.
+func (y *hierarchy) crowded(slot int, factor float64) bool {
+	frequency2, _ := y.groups.Crowded(y.index[slot])
+	own := factor * y.gradient[0][slot] * y.params.Eta
+	return own*own > frequency2
+}
+
 // keepTogether limits the ratio of the steps of a few bodies, since a slow body's
 // kicks would step over a fast pair's pericentre. Where groups may form or part,
-// all share one step, so that no such kick is half done then.
-func (y *hierarchy) keepTogether(rates []float64) {
-	const spread = 8
-	least := slices.Max(rates)
-	if y.groups.Len() == 0 && least*y.params.Eta < y.groups.CrowdedFrequency()/4 {
+// all share one step, so that no such kick is half done then. Tracers set no step
+// for the bodies with mass, and distant ones keep their own.
+func (y *hierarchy) keepTogether(h float64) {
+	const spread, distant = 8, 256
+	s, rates := y.current, y.gradient[0]
+	least, changing := 0.0, y.groups.Len() > 0
+	for slot := s.lo; slot < s.tracers; slot++ {
+		least, changing = max(least, rates[slot]), changing || y.crowded(slot, 4)
+	}
+	if !changing {
 		least /= spread
 	}
-	for i := range rates {
-		rates[i] = max(rates[i], least)
+	for slot := s.lo; slot < s.hi; slot++ {
+		near := distant*rates[slot] > least && (len(y.waiting) > 0 || rates[slot] > 1/h)
+		if slot < s.tracers || near {
+			rates[slot] = max(rates[slot], least)
+		}
 	}
 }
 
@@ -67,8 +91,8 @@ func (y *hierarchy) review(t, h float64) (changed bool) {
 		return false
 	}
 	y.ahead = y.ahead[:0]
-	for range y.points {
-		y.ahead = append(y.ahead, h)
+	for _, point := range y.points {
+		y.ahead = append(y.ahead, y.ownStep(int(y.slots[point]), h))
 	}
 	if changed, y.err = y.groups.Review(y.points, y.ahead, t); changed && y.fourthOrder {
 		y.accelerate(y.current)
@@ -126,7 +150,7 @@ func (y *levelHost) appendNear(found []int32, s span, lag float64, own groups.Mo
 	for i := range gm {
 		dx, dy, dz := px[i]+lag*vx[i]-own.Pos.X, py[i]+lag*vy[i]-own.Pos.Y, pz[i]+lag*vz[i]-own.Pos.Z
 		ux, uy, uz := vx[i]-own.Vel.X, vy[i]-own.Vel.Y, vz[i]-own.Vel.Z
-		if reach.Includes(dx*dx+dy*dy+dz*dz, ux*ux+uy*uy+uz*uz, gm[i]) {
+		if reach.Includes(dx*dx+dy*dy+dz*dz, dx*ux+dy*uy+dz*uz, ux*ux+uy*uy+uz*uz, gm[i]) {
 			found = append(found, y.index[lo+i])
 		}
 	}

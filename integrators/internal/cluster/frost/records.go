@@ -24,3 +24,9 @@ type trialRecord struct {
 	Tried, Touches bool
 	Contact        contactRecord
 }
+
+type verificationRecord struct {
+	Energy          float64
+	Halvings        int
+	Taken, Repeated int64
+}

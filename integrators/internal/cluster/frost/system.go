@@ -20,7 +20,9 @@ type system struct {
 	a, b    backend.Set
 	out     nbody.Vectors // scratch for sums
 
-	fieldTime float64 // the run's time at the bodies in hand, set before each use
+	fieldTime       float64 // the run's time at the bodies in hand, set before each use
+	countsFieldWork bool
+	fieldWork       float64 // in the present top step
 
 	pairs int64
 	err   error
@@ -82,8 +84,11 @@ func (y *system) leapfrog(s span, t, h float64) {
 
 // fsi takes one forward symplectic step of s (equations 21 and 28).
 func (y *system) fsi(s span, t, h float64) {
+	y.fieldTime = t
+	y.addFieldWork(s, h/6)
 	y.kickDrift(s, h/6, h/2)
 	y.fieldTime = t + h/2
+	y.addFieldWork(s, 2*h/3)
 	y.accelerate(s)
 	y.within(backend.Gradient, s, &y.out)
 	if y.field != nil {
@@ -93,6 +98,7 @@ func (y *system) fsi(s span, t, h float64) {
 	y.kickDrift(s, 2*h/3, h/2)
 	y.fieldTime = t + h
 	y.accelerate(s)
+	y.addFieldWork(s, h/6)
 	y.kick(s, &y.acc, h/6)
 }
 

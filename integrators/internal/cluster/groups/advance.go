@@ -44,13 +44,20 @@ func (s *Set) addJob(point int32, ahead float64) {
 	j.point, j.ahead = point, ahead
 }
 
-// dormant reports whether a group is a pair that can wait for one Kepler step.
-func (g *group) dormant() bool { return g.Closed && g.alone() }
+// dormant reports whether a group can wait, and then catch up in one step.
+func (g *group) dormant() bool { return g.Closed && g.Count == 2 && !g.coupled() }
 
-func (g *group) alone() bool { return g.Count == 2 && len(g.Perturbers) == 0 && !g.InField }
+// coupled reports whether a group and the host's points move each other.
+func (g *group) coupled() bool { return len(g.Perturbers) > 0 || g.InField }
+
+// Due reports whether a leader must be advanced and reviewed before it takes a step from t.
+func (s *Set) Due(leader int32, t, step float64) bool {
+	g := s.of(leader)
+	return !g.dormant() || t+step > g.Until || 4*step <= g.Step
+}
 
 // Advance brings the groups of these leaders to t, and nudges the points that they
-// disturb. Review must follow for the same leaders.
+// disturb. Review must follow for those that are Due.
 func (s *Set) Advance(leaders []int32, t float64) error {
 	s.jobs = s.jobs[:0]
 	for _, leader := range leaders {
@@ -96,7 +103,7 @@ type points interface {
 func (j *job) run(v *solver, s *Set, g *group, t float64, at points, radii []float64) {
 	dt := t - g.Time
 	v.near, v.far, v.field = v.near[:0], v.far[:0], nil
-	if len(g.Perturbers) > 0 || g.InField {
+	if g.coupled() {
 		centre := g.Centre.After(dt)
 		if at != nil {
 			centre = at.Locate(g.Leader, t)
@@ -130,7 +137,7 @@ func (s *Set) finish(j *job, g *group, t float64, at points) {
 			Advice: "set gravity.softening above 0",
 		}
 	}
-	if j.outcome.failed || len(g.Perturbers) == 0 && !g.InField {
+	if j.outcome.failed || !g.coupled() {
 		return
 	}
 	own := j.impulses[len(g.Perturbers)]

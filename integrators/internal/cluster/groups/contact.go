@@ -51,7 +51,7 @@ func (s *Set) TouchingPull(body int32) float64 {
 	c, l := &s.contacts, &s.limits
 	reach := 4 * (c.radii[body] + c.largest)
 	pull := max(s.gm[body], c.lightest) / (reach * reach)
-	if c.softening > 0 || s.field != nil || pull < 100*l.pull {
+	if c.softening > 0 || s.field != nil || pull < 100*l.speed/l.crossing {
 		return 0
 	}
 	return pull / 2
@@ -87,13 +87,14 @@ func (s *Set) Foresee(point int32, t, step float64) {
 func (s *Set) foreseeInside(v *solver, g *group, t, step float64) {
 	if g.Count == 2 {
 		o := g.root().orbit()
-		if sum := s.contacts.radii[g.Bodies[0]] + s.contacts.radii[g.Bodies[1]]; o.pericentre > 2*sum+0.1*o.r || g.alone() && o.pericentre >= sum {
+		if sum := s.contacts.radii[g.Bodies[0]] + s.contacts.radii[g.Bodies[1]]; o.pericentre > 2*sum+0.1*o.r || g.dormant() && g.Tide == (symmetric{}) && o.pericentre >= sum {
 			return
 		}
 	}
 	s.wake(v, g, t)
-	trial := *g
-	s.spare.run(v, s, &trial, t+step, nil, s.contacts.radii)
+	trial := &s.copied
+	*trial = *g
+	s.spare.run(v, s, trial, t+step, nil, s.contacts.radii)
 	s.countWork()
 	if found := s.spare.outcome; found.touched {
 		impulses := slices.Clone(s.spare.impulses)
@@ -194,6 +195,7 @@ func (s *Set) jumpToContact(g *group, runTime, t float64, at points) bool {
 	for _, c := range s.Touches {
 		// The time has been through the run's clock, and has its rounding.
 		if c.Inside && c.Tree.Bodies == g.Bodies && runTime >= s.Origin+c.Time-0x1p-50*max(s.Origin, -s.Origin, c.Time) {
+			g.Averaged = false
 			if g.Tree = c.Tree; len(c.Impulses) == len(g.Perturbers)+1 {
 				s.finish(&job{impulses: c.Impulses}, g, t, at)
 			}

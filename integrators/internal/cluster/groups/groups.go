@@ -13,6 +13,7 @@ package groups
 import (
 	"math"
 
+	"github.com/firn-nbody/firn/integrators/internal/cluster/scales"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
@@ -57,14 +58,28 @@ type Placement struct {
 type Reach struct {
 	Radius  float64 // for a light point
 	Tracers bool    // whether they are wanted
+	wide    float64 // points are welcome out to here, but a host need not search for them
 	ahead   float64
 	perMass float64 // heavier points than its inverse count further out
 }
 
-// Includes tests a point by its squared relative position and velocity. It errs
-// on the side of yes, so rough predictions will do.
-func (r *Reach) Includes(distance2, speed2, gm float64) bool {
-	return distance2 < 2*r.Radius*r.Radius*max(1, gm*r.perMass)+8*speed2*r.ahead*r.ahead
+// Includes tests a point by x², x·v and v² of its relative motion. It errs on the side
+// of yes, so rough predictions will do.
+func (r *Reach) Includes(distance2, radial, speed2, gm float64) bool {
+	heavy := gm * r.perMass
+	if heavy < 1 {
+		heavy = 1
+	}
+	near2 := 2 * r.Radius * r.Radius * heavy
+	if distance2 < near2 || distance2 < r.wide*r.wide*heavy {
+		return true
+	}
+	if radial >= 0 || distance2 > 2*near2+8*speed2*r.ahead*r.ahead {
+		return false
+	}
+	// The closest approach on a straight line, with room for a bend.
+	t := min(-radial/speed2, 2*r.ahead)
+	return distance2+t*(2*radial+0.95*t*speed2) < near2
 }
 
 // perturber is a point whose tide a group feels.
@@ -92,6 +107,17 @@ type group struct {
 	Ahead      float64 // the host's step, at that review
 	Longest    float64 // the longest step that the host may take
 
+	// The perturbers too weak to be coupled give one tidal tensor, which holds until the
+	// next review. A dormant group needs none before Until, unless its host's step falls
+	// far below Step.
+	Tide        symmetric
+	Until, Step float64
+
+	// While it is Averaged, the tree only shows the members on their Mean orbits.
+	Averaged, Slowed bool // Slowed says that those turn more slowly than in truth
+	Mean             [maxMembers - 1]meanOrbit
+	Formed, Turned   float64 // a time of the run, and the radians since
+
 	Pace   float64
 	Energy float64 // times G, as the tides have made it; 0 when it is to be measured
 }
@@ -104,11 +130,12 @@ type Set struct {
 	ids      []int64
 	gm       []float64
 	regular  bool // whether groups may form
-	crowded  float64
-	system   system
+	scales   *scales.Scales
+	span     float64
 	limits   limits
 	contacts contacts
 	solvers  []*solver
+	leaderOf []int32 // by body
 	groupOf  []int32 // by body: an index into groups, or none
 	saved    savedState
 	savedState
@@ -116,27 +143,29 @@ type Set struct {
 	jobs  []job
 	batch batch
 	regrouping
-	shown []method.Group
-	spare job
-	err   error
+	shown  []method.Group
+	spare  job
+	copied group // for output, and for trials
+	err    error
 }
 
 const none = -1
 
 // New returns a set without groups, or nil if the run needs neither groups nor contacts.
-func New(setup *method.Setup, keys Keys, host Host) *Set {
+// The host measures the scales, and calls Rescale when they have changed.
+func New(setup *method.Setup, keys Keys, measured *scales.Scales, host Host) *Set {
 	regular := keys.Groups && setup.Softening == 0 && setup.Massive() > 0
 	if !regular && setup.Radii == nil {
 		return nil
 	}
-	s := &Set{host: host, pool: setup.Backend, field: external.Of(setup.Field), regular: regular, system: newSystem(setup)}
+	s := &Set{host: host, pool: setup.Backend, field: external.Of(setup.Field), regular: regular, scales: measured, span: math.Abs(setup.Span)}
 	s.Origin = setup.Start
 	hardware := setup.Backend.Describe()
 	for range max(hardware.Threads, 1) {
 		s.solvers = append(s.solvers, newSolver(precision{}, hardware.ISA))
 	}
 	s.adopt(setup)
-	s.setLimits()
+	s.Rescale()
 	s.index()
 	return s
 }
@@ -144,24 +173,25 @@ func New(setup *method.Setup, keys Keys, host Host) *Set {
 // adopt sets all that follows from the bodies.
 func (s *Set) adopt(setup *method.Setup) {
 	s.ids, s.gm, s.groupOf = setup.Particles.ID, setup.GM(), make([]int32, setup.Particles.Len())
+	s.leaderOf = make([]int32, len(s.gm))
 	s.contacts = newContacts(setup, s.gm)
 }
 
-func (s *Set) setLimits() {
-	s.limits = newLimits(&s.system)
-	// In a pair that should be a group, the lighter body feels about this pull at least.
-	if s.crowded = math.Inf(1); s.regular {
-		s.crowded = 0.3 * s.limits.meanGM / (s.limits.bound * s.limits.bound)
+// Rescale sets the limits from the scales. The Set may be nil.
+func (s *Set) Rescale() {
+	if s == nil {
+		return
 	}
+	s.limits = newLimits(&s.scales.System, s.span)
 	for _, v := range s.solvers {
-		v.precision = s.limits.precision()
+		v.precision = s.limits.precision
 	}
 }
 
 // index rebuilds groupOf.
 func (s *Set) index() {
 	for body := range s.groupOf {
-		s.groupOf[body] = none
+		s.groupOf[body], s.leaderOf[body] = none, int32(body)
 	}
 	for i := range s.Groups {
 		s.enrol(i)
@@ -170,7 +200,7 @@ func (s *Set) index() {
 
 func (s *Set) enrol(i int) {
 	for _, body := range s.Groups[i].Bodies[:s.Groups[i].Count] {
-		s.groupOf[body] = int32(i)
+		s.groupOf[body], s.leaderOf[body] = int32(i), s.Groups[i].Leader
 	}
 }
 
@@ -202,12 +232,7 @@ func (s *Set) of(body int32) *group {
 func (s *Set) Grouped(body int32) bool { return s.groupOf[body] != none }
 
 // Leader returns the point that carries a body, which is itself if it is single.
-func (s *Set) Leader(body int32) int32 {
-	if g := s.of(body); g != nil {
-		return g.Leader
-	}
-	return body
-}
+func (s *Set) Leader(body int32) int32 { return s.leaderOf[body] }
 
 // Members returns the bodies of a leader's group, itself included; nil for a single body.
 func (s *Set) Members(point int32) []int32 {
@@ -242,17 +267,24 @@ func (s *Set) Longest(point int32) float64 {
 	return longest
 }
 
-// CrowdedPull returns the acceleration above which a single body should be reviewed.
-func (s *Set) CrowdedPull() float64 { return s.crowded }
-
-// CrowdedFrequency returns the same threshold as a free-fall frequency √(GM/r³).
-func (s *Set) CrowdedFrequency() float64 { return math.Sqrt(s.crowded / s.limits.bound) }
+// Crowded returns the squared free-fall frequency GM/r³ with a neighbour above which a single
+// body should be reviewed, and the acceleration that goes with it.
+func (s *Set) Crowded(body int32) (frequency2, pull float64) {
+	if !s.regular {
+		return math.Inf(1), math.Inf(1)
+	}
+	// In a pair that should be a group, the lighter body feels about this pull at least.
+	bound := s.around(body).bound
+	pull = 0.3 * s.limits.meanGM / (bound * bound)
+	return pull / bound, pull
+}
 
 // Shift restarts the clock: what was the time dt is now 0, and origin in the run.
 func (s *Set) Shift(dt, origin float64) {
 	s.Origin = origin
 	for i := range s.Groups {
 		s.Groups[i].Time -= dt
+		s.Groups[i].Until -= dt
 	}
 	for i := range s.Touches {
 		s.Touches[i].Time -= dt

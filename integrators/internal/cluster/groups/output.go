@@ -8,6 +8,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/state"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
 	"github.com/firn-nbody/firn/internal/maths/xyz"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -91,13 +92,16 @@ func (s *Set) Resolve(t float64, dst *nbody.Particles) error {
 	if s == nil {
 		return nil
 	}
-	s.shown = make([]method.Group, len(s.Groups))
+	s.shown = slices.Grow(s.shown[:0], len(s.Groups))[:len(s.Groups)]
 	var at points = written{dst}
 	for i := range s.Groups {
-		g := s.Groups[i]
-		s.advanceCopy(&g, t, at)
+		g := &s.copied
+		*g = s.Groups[i]
+		s.advanceCopy(g, t, at)
+		shown := &s.shown[i]
+		shown.Members, shown.Pos, shown.Vel = shown.Members[:0], shown.Pos[:0], shown.Vel[:0]
 		for m, body := range g.Bodies[:g.Count] {
-			offset, shown := g.offset(m), &s.shown[i]
+			offset := g.offset(m)
 			shown.Members = append(shown.Members, int(body))
 			shown.Pos, shown.Vel = append(shown.Pos, offset.Pos.Array()), append(shown.Vel, offset.Vel.Array())
 		}
@@ -124,7 +128,11 @@ func (s *Set) Shown() []method.Group {
 	if s == nil {
 		return nil
 	}
-	return slices.Clone(s.shown)
+	groups := make([]method.Group, len(s.shown))
+	for i, g := range s.shown {
+		groups[i] = method.Group{Members: slices.Clone(g.Members), Pos: slices.Clone(g.Pos), Vel: slices.Clone(g.Vel)}
+	}
+	return groups
 }
 
 // Save remembers the state, for a host that may undo a step.
@@ -168,13 +176,19 @@ func (s *Set) Sync(c *state.Codec) {
 	if s == nil {
 		return
 	}
-	if c.Holds("group_scales") {
-		state.SyncAs[systemRecord](c, "group_scales", &s.system)
-		s.setLimits()
+	state.SyncAs[savedStateRecord](c, "groups", &s.savedState)
+	count := len(s.Groups)
+	if c.Holds("group_tides") {
+		state.SyncAs[[]groupTideRecord](c, "group_tides", &s.Groups)
 	}
-	if state.SyncAs[savedStateRecord](c, "groups", &s.savedState); !c.Loading() || c.Err() != nil {
+	if !c.Loading() || c.Err() != nil {
 		return
 	}
+	if len(s.Groups) != count {
+		c.Fail(errors.New("the saved tides are of other groups"))
+		return
+	}
+	s.Rescale()
 	foreign := func(body int32) bool { return body < 0 || int(body) >= len(s.gm) }
 	for i := range s.Groups {
 		if g := &s.Groups[i]; g.Count < 2 || g.Count > maxMembers || slices.ContainsFunc(g.Bodies[:g.Count], foreign) {
@@ -183,4 +197,35 @@ func (s *Set) Sync(c *state.Codec) {
 		}
 	}
 	s.index()
+}
+
+// Energy returns G times the energy that the host's points leave out: that inside the
+// groups, and that of their tides. The coupled groups must have been advanced to t.
+func (s *Set) Energy(t float64) float64 {
+	var total twofold.Total
+	for i := range s.Groups {
+		g := &s.Groups[i]
+		total.Add(g.energy())
+		centre := s.host.Locate(g.Leader, t).Pos
+		for m := 0; m < g.Count && len(g.Perturbers) > 0; m++ {
+			offset := g.offset(m).Pos
+			for _, p := range g.Perturbers {
+				x := s.host.Locate(p.Point, t).Pos.Sub(centre)
+				total.Add(g.GM[m] * p.GM * (1/x.Norm() - 1/x.Sub(offset).Norm()))
+			}
+		}
+	}
+	return total.Value()
+}
+
+// Spread is a rough Resolve, which leaves each group's members as they last were about its centre.
+func (s *Set) Spread(dst *nbody.Particles) {
+	at := written{dst}
+	for i := range s.Len() {
+		g := &s.Groups[i]
+		centre := at.Locate(g.Leader, 0)
+		for m, body := range g.Bodies[:g.Count] {
+			at.put(body, centre.Plus(1, g.offset(m)))
+		}
+	}
 }

@@ -1,10 +1,12 @@
 package groups
 
 // mayJoin is a quick test that errs on the side of yes.
-func (s *Set) mayJoin(own *outline, other int32, distance float64) bool {
+func (s *Set) mayJoin(l *local, own *outline, other int32, distance float64) bool {
 	theirs := s.outline(other)
 	return distance < 2*intrudeSizes*(own.Size+theirs.Size+own.Radius+theirs.Radius) ||
-		distance < s.limits.widest() || cube(distance)*2*s.limits.meanGM < cube(s.limits.bound)*(own.GM+theirs.GM)
+		l.few && distance < fewIsolations*max(own.isolation(theirs.GM), theirs.isolation(own.GM)) ||
+		distance < l.widest() || cube(distance)*2*l.meanGM < cube(l.bound)*(own.GM+theirs.GM) ||
+		distance*distance*cube(distance) < own.Reduced*own.Size*own.Size*theirs.tidalCube(l.faintest)
 }
 
 // partner returns the one of v.found that a point should join first, or none.
@@ -18,10 +20,11 @@ func (s *Set) partner(v *solver, point int32, own *outline, centre Motion, t flo
 		}
 		apart := s.host.Locate(other, t).Plus(-1, centre)
 		o := orbitOf(gm, apart)
-		if !s.mayJoin(own, other, o.r) || gm/cube(o.r) <= fastest {
+		l := s.at(point, other)
+		if !s.mayJoin(&l, own, other, o.r) || gm/cube(o.r) <= fastest {
 			continue
 		}
-		if s.attracts(v, [2]int32{point, other}, own, &theirs, &o, centre.Plus(theirs.GM/gm, apart), t) {
+		if s.attracts(v, &l, [2]int32{point, other}, own, &theirs, &o, centre.Plus(theirs.GM/gm, apart), t) {
 			best, fastest = other, gm/cube(o.r)
 		}
 	}
@@ -29,13 +32,13 @@ func (s *Set) partner(v *solver, point int32, own *outline, centre Motion, t flo
 }
 
 // attracts reports whether two points, with their orbit and their centre, should join.
-func (s *Set) attracts(v *solver, points [2]int32, a, b *outline, o *orbit, centre Motion, t float64) bool {
-	if o.r < s.limits.forcedRadius(a, b) {
+func (s *Set) attracts(v *solver, l *local, points [2]int32, a, b *outline, o *orbit, centre Motion, t float64) bool {
+	if o.r < l.forcedRadius(a, b) {
 		return true
 	}
 	closed := outline{GM: o.gm, Size: o.apocentre()}
-	wanted := s.tight(o, 1) && !s.intruded(v, points[0], points[1], &closed, centre, t, hysteresis) ||
-		o.r < s.limits.joinRadius(a, b) && !s.besideGroup(v, points, a.GM*b.GM/o.gm, o.r, centre, t)
+	wanted := l.tight(o, 1) && !s.intruded(v, l, points[0], points[1], &closed, centre, t, hysteresis) ||
+		o.r < l.joinRadius(a, b) && !s.besideGroup(v, points, a.GM*b.GM/o.gm, o.r, centre, t)
 	return wanted && !s.crowdedBy(v, points[0], points[1], o.gm, clearSizes*o.r, centre, t)
 }
 

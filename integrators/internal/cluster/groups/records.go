@@ -73,8 +73,16 @@ type savedStateRecord struct {
 	Work    workRecord
 }
 
-type systemRecord struct {
-	Radius, Time, GM, MeanGM float64
-	Massive                  int
-	Energy                   float64
+type meanOrbitRecord struct {
+	Axis, Anomaly float64
+	E, J          vecRecord
+}
+
+type groupTideRecord struct {
+	Tide             struct{ On, Off vecRecord }
+	Shape            struct{ Fast bool }
+	Until, Step      float64
+	Averaged, Slowed bool
+	Mean             [7]meanOrbitRecord
+	Formed, Turned   float64
 }

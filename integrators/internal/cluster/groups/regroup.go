@@ -71,9 +71,9 @@ func (s *Set) link(a, b int32, t float64) node {
 // the middle of a step that the host cannot halt. Only a bound orbit can wait.
 func (s *Set) untimely(a, b int32, t float64) bool {
 	v, link := s.solvers[0], s.link(a, b, t)
-	o := link.orbit()
-	urgent := b != none && (s.Grouped(a) || s.Grouped(b) || o.r < s.limits.flyBy/8)
-	if urgent || !s.tight(&o, keptBinary) {
+	o, l := link.orbit(), s.at(a, b)
+	urgent := b != none && (s.Grouped(a) || s.Grouped(b) || o.r < l.flyBy/8)
+	if urgent || !l.tight(&o, keptBinary) {
 		return false
 	}
 	shape := outline{Reduced: link.reduced(), Size: o.apocentre()}
@@ -177,7 +177,7 @@ func (s *Set) remove(point int32) (Tree, [2]int32) {
 		s.enrol(int(i))
 	}
 	for _, body := range old.Bodies[:old.Count] {
-		s.groupOf[body] = none
+		s.groupOf[body], s.leaderOf[body] = none, body
 	}
 	return old.Tree, old.Binary
 }
@@ -195,7 +195,7 @@ func (s *Set) add(t *Tree, binary [2]int32, centre Motion, now float64) {
 		g := &s.Groups[len(s.Groups)-1]
 		*g = group{
 			Tree: *t, Leader: t.leader(), Time: now, Shape: s.outlineOf(t, t.root().members()),
-			Binary: binary, Perturbers: g.Perturbers[:0], Pace: firstPace,
+			Binary: binary, Perturbers: g.Perturbers[:0], Pace: firstPace, Formed: s.Origin + now,
 		}
 		s.enrol(len(s.Groups) - 1)
 	}

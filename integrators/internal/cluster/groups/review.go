@@ -11,18 +11,19 @@ type verdict struct {
 
 // Review forms, enlarges and parts groups at the end of these points' steps, and
 // chooses the perturbers for their next steps, of at most ahead. It is for every
-// leader after Advance, and now and then for a crowded single body. It reports
+// leader that is Due after Advance, and now and then for a crowded single body. It reports
 // whether it has restarted any points.
 func (s *Set) Review(points []int32, ahead []float64, t float64) (restarted bool, err error) {
 	s.jobs = s.jobs[:0]
 	for i, point := range points {
-		s.addJob(point, max(ahead[i], s.limits.crossing/512))
+		s.addJob(point, ahead[i])
 	}
 	s.batch = batch{set: s, time: t, review: true}
 	s.pool.Each(len(s.jobs), reviewGrain, &s.batch)
 	for i := range s.jobs {
 		if g := s.of(s.jobs[i].point); g != nil {
 			g.Shape = s.jobs[i].verdict.shape
+			s.reportSlowed(g, t)
 		}
 	}
 	for i := range s.jobs {
@@ -57,13 +58,14 @@ func (s *Set) judge(v *solver, point int32, t, ahead float64) verdict {
 	found, centre := verdict{shape: s.outline(point), partner: none}, s.host.Locate(point, t)
 	g := s.of(point)
 	if g != nil {
-		g.Centre, g.Ahead = centre, ahead
+		g.Centre, g.Step, g.Ahead = centre, ahead, max(ahead, s.limits.crossing/2048)
 		found.shape, found.part = s.appraise(v, g, t)
 		if s.survey(v, g, found.shape, t); found.part {
 			return found
 		}
 	} else {
-		v.found = s.nearby(point, t, s.reachOf(3*s.limits.boundRadius(found.shape.GM+s.limits.meanGM), 0), v.found)
+		l := s.around(point)
+		v.found = s.nearby(point, t, s.reachOf(3*l.boundRadius(found.shape.GM+s.limits.meanGM), 0), v.found)
 	}
 	found.partner = s.partner(v, point, &found.shape, centre, t)
 	return found
@@ -90,6 +92,7 @@ func (s *Set) nearby(point int32, t float64, reach Reach, found []int32) []int32
 // outlineOf describes the subtree with these members. A tight orbit counts with
 // its apocentre, so that nothing depends on its phase.
 func (s *Set) outlineOf(t *Tree, set memberSet) (shape outline) {
+	l := s.around(t.Bodies[:t.Count]...)
 	for i := range t.Count {
 		if set>>i&1 != 0 {
 			shape.GM, shape.Radius = shape.GM+t.GM[i], max(shape.Radius, s.contacts.radius(t.Bodies[i]))
@@ -98,31 +101,27 @@ func (s *Set) outlineOf(t *Tree, set memberSet) (shape outline) {
 	for k := range t.nodes() {
 		if n := &t.Nodes[k]; n.members()&^set == 0 {
 			o := n.orbit()
-			if shape.Size = max(shape.Size, o.r); s.tight(&o, hysteresis) {
+			if shape.Size = max(shape.Size, o.r); l.tight(&o, hysteresis) {
 				shape.Size = max(shape.Size, o.apocentre())
 			}
 			shape.GM, shape.Reduced = n.gm(), n.reduced()
 		}
 	}
+	shape.Fast = l.fast(t, set)
 	return shape
-}
-
-// tight reports whether an orbit's apocentre is within slack times boundRadius.
-func (s *Set) tight(o *orbit, slack float64) bool {
-	return cube(o.apocentre())*2*s.limits.meanGM < cube(slack*s.limits.bound)*o.gm
 }
 
 // appraise decides whether a group is closed, or else should part, and how far
 // it may spread.
 func (s *Set) appraise(v *solver, g *group, t float64) (shape outline, part bool) {
-	root := g.root()
+	root, l := g.root(), s.around(g.Bodies[:g.Count]...)
 	o := root.orbit()
 	shape = s.outlineOf(&g.Tree, root.members())
 	closed := shape
 	closed.Size = max(shape.Size, o.apocentre())
 	switch {
-	case s.tight(&o, hysteresis), g.Count == 2 && !s.limits.few && s.tight(&o, keptBinary):
-		g.Closed = !s.intruded(v, g.Leader, none, &closed, g.Centre, t, 1)
+	case l.tight(&o, hysteresis), shape.Fast, g.Count == 2 && !s.limits.few && l.tight(&o, keptBinary):
+		g.Closed = !s.intruded(v, &l, g.Leader, none, &closed, g.Centre, t, 1)
 	case s.limits.few && o.bound() && g.Count == 2:
 		g.Closed = s.lonely(v, g, &closed, t)
 	default:
@@ -136,7 +135,7 @@ func (s *Set) appraise(v *solver, g *group, t float64) (shape outline, part bool
 	s.wake(v, g, t)
 	o = root.orbit()
 	first, second := s.outlineOf(&g.Tree, root.Sides[0]), s.outlineOf(&g.Tree, root.Sides[1])
-	release := hysteresis * s.limits.joinRadius(&first, &second)
+	release := hysteresis * l.joinRadius(&first, &second)
 	if g.Closed {
 		shape = closed
 	} else {
@@ -144,20 +143,20 @@ func (s *Set) appraise(v *solver, g *group, t float64) (shape outline, part bool
 		g.Extent = min(max(shape.Size, 1.5*release), closed.Size)
 		g.Longest = min(g.Longest, 0.5*release/math.Sqrt(max(2*o.gm/release-o.beta, o.gm/release)))
 	}
-	if g.Count > 2 && !g.stability(&v.orbits)[g.Count-2] {
+	if g.Count > 2 && !g.Averaged && !g.stability(&v.orbits)[g.Count-2] {
 		// A member may be thrown out at any time, at up to the fastest orbital speed.
-		speed2, room := 0.0, max(release/2, s.limits.boundRadius(o.gm)/8)
+		speed2, room := 0.0, max(release/2, l.boundRadius(o.gm)/8)
 		for _, inner := range v.orbits[:g.Count-1] {
 			speed2 = max(speed2, math.Abs(inner.beta), inner.gm/max(shape.Size, inner.r))
 		}
 		g.Extent, g.Longest = max(g.Extent, room), min(g.Longest, room/math.Sqrt(speed2))
 	}
-	if !g.Closed && o.r > release || g.Count > 2 && s.loose(&g.Tree) {
+	if !g.Closed && o.r > release || g.Count > 2 && !shape.Fast && s.loose(&g.Tree) {
 		return shape, true
 	}
 	// In a dense core, parting is better than taking in one intruder after another.
 	room := clearSizes / hysteresis * o.r
-	if o.r < 1.2*s.limits.forcedRadius(&first, &second) {
+	if o.r < 1.2*l.forcedRadius(&first, &second) {
 		room = 0
 	}
 	return shape, room > 0 && s.crowdedBy(v, g.Leader, none, shape.GM, room, g.Centre, t)
@@ -166,11 +165,12 @@ func (s *Set) appraise(v *solver, g *group, t float64) (shape outline, part bool
 // loose reports whether any two sides in a tree have come far apart, which its root
 // need not show while another side keeps pace.
 func (s *Set) loose(t *Tree) bool {
+	l := s.around(t.Bodies[:t.Count]...)
 	for k := range t.nodes() {
 		n := &t.Nodes[k]
-		if o := n.orbit(); !s.tight(&o, hysteresis) {
+		if o := n.orbit(); !l.tight(&o, hysteresis) {
 			first, second := s.outlineOf(t, n.Sides[0]), s.outlineOf(t, n.Sides[1])
-			if o.r > hysteresis*max(s.limits.joinRadius(&first, &second), s.limits.widest()) {
+			if o.r > hysteresis*max(l.joinRadius(&first, &second), l.widest()) {
 				return true
 			}
 		}
@@ -182,15 +182,15 @@ func (s *Set) loose(t *Tree) bool {
 func (s *Set) wake(v *solver, g *group, t float64) {
 	if g.Time != t {
 		v.tree = &g.Tree
-		v.kepler(t-g.Time, nil)
+		v.advancePair(g, t-g.Time, nil)
 		g.Time = t
 	}
 }
 
 // intruded reports whether a point, other than the one to ignore, strongly perturbs
 // a bound orbit and is yet too far away to join it. The host does better then.
-func (s *Set) intruded(v *solver, point, ignore int32, shape *outline, centre Motion, t, slack float64) bool {
-	if shape.isolation(shape.GM) < s.limits.widest() {
+func (s *Set) intruded(v *solver, l *local, point, ignore int32, shape *outline, centre Motion, t, slack float64) bool {
+	if shape.isolation(shape.GM) < l.widest() {
 		return false
 	}
 	return s.crowdedBy(v, point, ignore, shape.GM, slack*shape.isolation(0), centre, t) ||

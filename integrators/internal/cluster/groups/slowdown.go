@@ -2,8 +2,8 @@ package groups
 
 import "math"
 
-// Slow-down (Mikkola & Aarseth 1996) runs the inner clock of a weakly perturbed,
-// stable subsystem κ times slower. One orbit then stands for κ, and gathers the
+// Slow-down (Mikkola & Aarseth 1996) runs the inner clock of a weakly perturbed
+// binary κ times slower. One orbit then stands for κ, and gathers the
 // secular change of all of them. Only the orbital phase is lost.
 const (
 	// slowTide limits κ times the ratio of the tide to the subsystem's own pull.
@@ -19,40 +19,26 @@ type surroundings struct {
 	Passage float64 // the least d/v
 }
 
+func (s *surroundings) add(tide, passage float64) {
+	s.Tide, s.Passage = s.Tide+tide, min(s.Passage, passage)
+}
+
 func (s surroundings) allows(o *orbit) float64 {
 	return min(slowTide*o.gm/(s.Tide*cube(o.apocentre())), slowPassage*s.Passage/o.period())
 }
 
-// slowDown chooses each node's factor, relative to the node above it, and sets
-// the rates. It reports whether any exceeds 1.
+// slowDown chooses the factor of each pair, and sets the rates. It reports whether any
+// factor exceeds 1. An outer orbit is never slowed, since that would slow its tide too.
 func (v *solver) slowDown(outside surroundings) (slowed bool) {
-	t := v.tree
-	nodes, stable := t.nodes(), t.stability(&v.orbits)
-	var shortest [maxMembers - 1]float64 // the shortest slowed period under each node
-	for k := range nodes {
-		if v.factor[k] = 1; !stable[k] {
-			continue
-		}
-		shortest[k] = v.orbits[k].period()
-		for _, side := range nodes[k].Sides {
-			if c := t.nodeOf(side); c >= 0 {
-				shortest[k] = min(shortest[k], shortest[c])
-			}
-		}
-		v.factor[k] = max(1, min(v.siblings(k).allows(&v.orbits[k]), v.slowestPeriod/shortest[k]))
-		shortest[k] *= v.factor[k]
+	for k := range v.tree.nodes() {
+		v.orbits[k] = v.tree.Nodes[k].orbit()
 	}
-	for k := len(nodes) - 1; k >= 0; k-- {
-		above := 1.0
-		for a := len(nodes) - 1; a > k; a-- {
-			if nodes[a].holds(nodes[k].members()) {
-				above = v.rate[a]
-			}
+	for k := range v.tree.nodes() {
+		v.factor[k] = 1
+		if o := &v.orbits[k]; v.tree.Nodes[k].isPair() && o.bound() && o.period() < v.slowestPeriod {
+			v.factor[k] = max(1, min(v.siblings(k).allows(o), outside.allows(o), v.slowestPeriod/o.period()))
 		}
-		if v.factor[k] > 1 {
-			v.factor[k] = max(1, min(v.factor[k], above*outside.allows(&v.orbits[k])))
-		}
-		v.rate[k], slowed = above/v.factor[k], slowed || v.factor[k] > 1
+		v.rate[k], slowed = 1/v.factor[k], slowed || v.factor[k] > 1
 	}
 	return slowed
 }

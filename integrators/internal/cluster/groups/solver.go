@@ -2,7 +2,6 @@ package groups
 
 import (
 	"math"
-	"math/bits"
 )
 
 const (
@@ -22,6 +21,7 @@ type precision struct {
 	tolerance     float64 // the relative error of one step
 	mostEnergy    float64 // the tides' work is right to tolerance times this, at worst
 	slowestPeriod float64 // beyond which slowing down saves little
+	crossing      float64
 }
 
 // solver advances one group at a time. Each worker has its own.
@@ -29,6 +29,7 @@ type solver struct {
 	equations
 	extrapolator
 	precision
+	averaged averaged
 
 	orbits [maxMembers - 1]orbit
 	factor [maxMembers - 1]float64 // of slow-down
@@ -57,9 +58,12 @@ type outcome struct {
 // leaves in v.gathered. With radii it stops where two members touch.
 func (v *solver) advance(g *group, dt float64, radii []float64) outcome {
 	v.tree, v.now, v.end = &g.Tree, 0, dt
-	v.gathered = v.begin(v.gathered)
-	if g.Count == 2 && !v.any() {
-		return v.kepler(dt, radii)
+	v.gathered = v.begin(g.Tide, v.gathered)
+	switch {
+	case g.Averaged:
+		return v.advanceAveraged(g, dt, radii)
+	case g.Count == 2 && !v.coupled():
+		return v.advancePair(g, dt, radii)
 	}
 	g.rearrange()
 	v.arrange()
@@ -208,9 +212,9 @@ func (v *solver) nextTouch(radii []float64) (wait float64, bodies [2]int32, immi
 	}
 	wait = math.Inf(1)
 	for k, n := range t.nodes() {
-		if bits.OnesCount8(n.members()) == 2 {
-			a, b := t.Bodies[bits.TrailingZeros8(n.Sides[0])], t.Bodies[bits.TrailingZeros8(n.Sides[1])]
-			wait = min(wait, v.orbits[k].timeToReach(radii[a]+radii[b])/v.rate[k])
+		if n.isPair() {
+			pair := t.pairOf(&n)
+			wait = min(wait, v.orbits[k].timeToReach(radii[pair[0]]+radii[pair[1]])/v.rate[k])
 		}
 	}
 	return wait, bodies, false

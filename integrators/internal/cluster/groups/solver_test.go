@@ -28,7 +28,7 @@ func isolated(tree Tree) *group {
 	return &group{Tree: tree, Outside: surroundings{Passage: math.Inf(1)}, Pace: firstPace}
 }
 
-func preciseSolver() *solver { return newSolver(precision{5e-14, math.Inf(1), 0}, "go") }
+func preciseSolver() *solver { return newSolver(precision{5e-14, math.Inf(1), 0, 1}, "go") }
 
 func run(t testing.TB, v *solver, g *group, dt float64) {
 	t.Helper()
@@ -99,7 +99,7 @@ func TestSlowDownKeepsSecularEvolution(t *testing.T) {
 	const inclination = 70 * math.Pi / 180
 	cycle := func(ratio, slowest float64) (highest, when float64, steps int64) {
 		inner := around(t, single(0, 1), 1e-3, kepler.Elements{SemiMajorAxis: 1, Eccentricity: 0.1, Inclination: inclination, Pericentre: 1})
-		g, v := isolated(around(t, inner, 1, kepler.Elements{SemiMajorAxis: ratio})), newSolver(precision{1e-9, math.Inf(1), slowest}, "go")
+		g, v := isolated(around(t, inner, 1, kepler.Elements{SemiMajorAxis: ratio})), newSolver(precision{1e-9, math.Inf(1), slowest, 1}, "go")
 		g.Extent, g.Outside.Passage = ratio, math.Pi*math.Sqrt(cube(ratio)) // too brief to slow the whole
 		before := energyOf(&g.Tree)
 		for i := 1.0; i <= 225; i++ {
@@ -189,7 +189,7 @@ func TestTimeToReachARadius(t *testing.T) {
 // BenchmarkPerturbedOrbit follows a binary with one near perturber, as in a cluster.
 func BenchmarkPerturbedOrbit(b *testing.B) {
 	g := isolated(around(b, single(0, 0.6), 0.4, kepler.Elements{SemiMajorAxis: 1, Eccentricity: 0.7, Inclination: 0.3}))
-	v := newSolver(precision{1e-10, 1, 0}, "go")
+	v := newSolver(precision{1e-10, 1, 0, 1}, "go")
 	g.Extent, v.near = 1.7, []source{{0.5, cubic{{Z: 15}}}}
 	for b.Loop() {
 		run(b, v, g, 4*math.Pi)

@@ -38,35 +38,20 @@ type tides struct {
 // moments is the number of powers of time that the quadrupole is integrated with.
 const moments = 4
 
-// symmetric is a symmetric matrix: Pos is its diagonal, and Vel holds yz, zx and xy.
-type symmetric = Motion
-
-// squares and products are the two parts of x·xᵀ. The inner loops keep a matrix's parts
-// apart, since a whole one would not stay in registers.
-func squares(x xyz.Vec) xyz.Vec  { return xyz.Vec{X: x.X * x.X, Y: x.Y * x.Y, Z: x.Z * x.Z} }
-func products(x xyz.Vec) xyz.Vec { return xyz.Vec{X: x.Y * x.Z, Y: x.Z * x.X, Z: x.X * x.Y} }
-
-// apply multiplies x by the matrix with these entries on and off its diagonal.
-func apply(on, off, x xyz.Vec) xyz.Vec {
-	return xyz.Vec{
-		X: on.X*x.X + off.Z*x.Y + off.Y*x.Z,
-		Y: off.Z*x.X + on.Y*x.Y + off.X*x.Z,
-		Z: off.Y*x.X + off.X*x.Y + on.Z*x.Z,
-	}
-}
-
 // lagrange gives the polynomials that interpolate an interval's start, middle and end.
 func lagrange() [3][3]float64 { return [3][3]float64{{1, -3, 2}, {0, 4, -4}, {0, -1, 2}} }
 
-func (w *tides) any() bool { return len(w.near)+len(w.far) > 0 || w.field != nil }
+func (w *tides) coupled() bool { return len(w.near)+len(w.far) > 0 || w.field != nil }
 
-// begin fits the tensor, and returns cleared integrals in the memory of old.
-func (w *tides) begin(old []Motion) []Motion {
+func (w *tides) any() bool { return w.coupled() || w.tensor[0] != symmetric{} }
+
+// begin fits the tensor, on top of a steady one, and returns cleared integrals in the memory of old.
+func (w *tides) begin(steady symmetric, old []Motion) []Motion {
+	w.tensor = [3]symmetric{steady}
 	w.pack()
 	count := len(w.near) + 1
 	if len(w.far) > 0 {
 		count += moments
-		w.tensor = [3]symmetric{}
 		for point, powers := range lagrange() {
 			var on, off xyz.Vec
 			for p := range w.far {
@@ -101,10 +86,13 @@ func (w *tides) pull(gm []float64, offsets, acc []xyz.Vec, now, dt float64, inte
 		}
 	}
 	if len(w.far) == 0 {
+		for i, x := range offsets {
+			acc[i] = acc[i].Add(w.tensor[0].times(x))
+		}
 		return
 	}
 	u, t := now/w.end, &w.tensor
-	on, off := t[0].Pos.Plus(u, t[1].Pos.Plus(u, t[2].Pos)), t[0].Vel.Plus(u, t[1].Vel.Plus(u, t[2].Vel))
+	on, off := t[0].On.Plus(u, t[1].On.Plus(u, t[2].On)), t[0].Off.Plus(u, t[1].Off.Plus(u, t[2].Off))
 	var diagonal, rest xyz.Vec
 	for i, x := range offsets {
 		acc[i] = acc[i].Add(apply(on, off, x))
@@ -123,7 +111,10 @@ func (w *tides) impulses(integrals, old []Motion) []Motion {
 	impulses := append(old[:0], integrals[:len(w.near)]...)
 	if len(w.far) > 0 {
 		var once, twice [3]symmetric
-		moment := integrals[len(w.near)+1:]
+		var moment [moments]symmetric
+		for power, integral := range integrals[len(w.near)+1:] {
+			moment[power] = symmetric{integral.Pos, integral.Vel}
+		}
 		for point, powers := range lagrange() {
 			for power, factor := range powers {
 				once[point] = once[point].Plus(factor, moment[power])
@@ -147,8 +138,8 @@ func (w *tides) impulses(integrals, old []Motion) []Motion {
 
 // quadrupolePull returns r⁵ times the pull of a unit GM at x on a quadrupole.
 func quadrupolePull(q *symmetric, x xyz.Vec, inverse2 float64) xyz.Vec {
-	image := apply(q.Pos, q.Vel, x)
-	return x.Scale(7.5*image.Dot(x)*inverse2-1.5*(q.Pos.X+q.Pos.Y+q.Pos.Z)).Plus(-3, image)
+	image := q.times(x)
+	return x.Scale(7.5*image.Dot(x)*inverse2-1.5*q.trace()).Plus(-3, image)
 }
 
 func (w *tides) fieldAt(now float64, pos xyz.Vec) xyz.Vec {
@@ -157,15 +148,20 @@ func (w *tides) fieldAt(now float64, pos xyz.Vec) xyz.Vec {
 	return xyz.Of(w.probe[1][0])
 }
 
-// fieldTide returns the size of a field's tidal tensor.
-func (w *tides) fieldTide(field *external.Field, t float64, pos xyz.Vec) float64 {
-	sum := 0.0
-	for axis := range 3 {
+// fieldTensor returns a field's tidal tensor.
+func (w *tides) fieldTensor(field *external.Field, t float64, pos xyz.Vec) symmetric {
+	var columns [3][3]float64
+	for axis := range columns {
 		w.probe[0] = [2][3]float64{pos.Array()}
 		w.probe[0][1][axis] = 1
 		field.Frozen(t, w.probe[0][:], w.probe[1][:])
-		column := xyz.Of(w.probe[1][1])
-		sum += column.Dot(column)
+		columns[axis] = w.probe[1][1]
 	}
-	return math.Sqrt(sum)
+	return symmetric{xyz.Vec{X: columns[0][0], Y: columns[1][1], Z: columns[2][2]}, xyz.Vec{X: columns[1][2], Y: columns[2][0], Z: columns[0][1]}}
+}
+
+// fieldTide returns its size.
+func (w *tides) fieldTide(field *external.Field, t float64, pos xyz.Vec) float64 {
+	tensor := w.fieldTensor(field, t, pos)
+	return tensor.size()
 }

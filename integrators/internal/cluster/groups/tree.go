@@ -24,6 +24,8 @@ func (n *node) gm() float64        { return n.GM[0] + n.GM[1] }
 func (n *node) reduced() float64   { return n.GM[0] * n.GM[1] / n.gm() }
 func (n *node) orbit() orbit       { return orbitOf(n.gm(), n.Motion) }
 
+func (n *node) isPair() bool { return bits.OnesCount8(n.members()) == 2 }
+
 // holds reports whether all of set lies under n.
 func (n *node) holds(set memberSet) bool { return n.members()&set == set }
 
@@ -89,6 +91,27 @@ func (t *Tree) nodeOf(set memberSet) int {
 		}
 	}
 	return -1
+}
+
+// pairOf returns the bodies of a node that joins two members.
+func (t *Tree) pairOf(n *node) [2]int32 {
+	return [2]int32{t.Bodies[bits.TrailingZeros8(n.Sides[0])], t.Bodies[bits.TrailingZeros8(n.Sides[1])]}
+}
+
+// energy returns G times the energy in the frame of the centre of mass.
+func (t *Tree) energy() (sum float64) {
+	for k := range t.nodes() {
+		n := &t.Nodes[k]
+		sum += n.reduced() * n.Vel.Dot(n.Vel) / 2
+	}
+	for j := range t.Count {
+		for i := range j {
+			if product := t.GM[i] * t.GM[j]; product > 0 {
+				sum -= product / t.separation(i, j).Pos.Norm()
+			}
+		}
+	}
+	return sum
 }
 
 // offset returns a member's motion relative to the centre of mass.

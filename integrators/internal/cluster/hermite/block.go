@@ -26,15 +26,21 @@ type blockSteps struct {
 	paces     []pace
 	schedule  schedule
 	active    []int32
+	stages    []stage
+	startUp   startUp
 }
 
 func newBlockSteps(e *engine) *blockSteps {
 	b := &blockSteps{engine: e, weights: newWeightTable(e.Scheme), paces: make([]pace, len(e.bodies)), schedule: newSchedule(len(e.bodies))}
-	for level := range b.steps {
-		b.steps[level] = math.Ldexp(e.maxStep, -level)
-	}
+	b.setSteps()
 	e.stepper = b
 	return b
+}
+
+func (b *blockSteps) setSteps() {
+	for level := range b.steps {
+		b.steps[level] = math.Ldexp(b.maxStep, -level)
+	}
 }
 
 // clock converts a tick to the tracks' clock.
@@ -51,11 +57,15 @@ func (b *blockSteps) Advance(_ context.Context, t float64) (bool, error) {
 	if t == b.start {
 		return true, nil
 	}
-	if err := b.begin(); err != nil {
-		return false, err
-	}
 	effort := func() int64 { return b.Interactions() + blockOverhead*b.work.Blocks + b.groups.Effort() }
-	for enough := effort() + sliceOfWork; ; {
+	enough := effort() + sliceOfWork
+	for started := false; !started; {
+		var err error
+		if started, err = b.begin(); err != nil || effort() > enough {
+			return false, err
+		}
+	}
+	for {
 		next := b.schedule.next(b.tick)
 		if err := b.contact(b.clock(b.tick), b.clock(next), b.local(t), t); err != nil {
 			return false, err
@@ -72,34 +82,6 @@ func (b *blockSteps) Advance(_ context.Context, t float64) (bool, error) {
 	}
 }
 
-func (b *blockSteps) begin() error {
-	if b.started {
-		return b.load()
-	}
-	if b.ac != nil {
-		b.ac.sortSlots()
-		b.ac.guessRadii()
-		b.findSlots()
-	}
-	if err := b.load(); err != nil {
-		return err
-	}
-	b.activateAll()
-	if err := b.beginStars(b.active); err != nil {
-		return err
-	}
-	// Hard binaries show in the first forces, and spoil them.
-	restarted, err := b.reviewActive()
-	if b.started = true; restarted && err == nil {
-		b.activateAll()
-		err = b.beginStars(b.active)
-	}
-	if err != nil {
-		return err
-	}
-	return b.plan()
-}
-
 // activateAll makes every star but the passengers active.
 func (b *blockSteps) activateAll() {
 	b.active = b.active[:0]
@@ -108,21 +90,6 @@ func (b *blockSteps) activateAll() {
 			b.active = append(b.active, star)
 		}
 	}
-}
-
-// beginStars starts the histories of stars whose positions and velocities are set
-// at the present tick. They must not be in the schedule, and are left out of it.
-func (b *blockSteps) beginStars(stars []int32) error {
-	if err := b.beginTracks(b.clock(b.tick), stars); err != nil {
-		return err
-	}
-	if b.ac != nil {
-		return b.ac.beginStars(stars)
-	}
-	for _, star := range stars {
-		b.paces[star] = b.openingPace(b.measure(&b.workers[0], b.tracks.Of(star)))
-	}
-	return nil
 }
 
 func (b *blockSteps) openingPace(norms *nordsieck.Norms) pace {
@@ -162,7 +129,10 @@ func (b *blockSteps) step(tick int64) error {
 	if _, err := b.reviewActive(); err != nil {
 		return err
 	}
-	return b.plan()
+	if err := b.plan(); err != nil {
+		return err
+	}
+	return b.rescale(b.clock(b.tick), b.Time())
 }
 
 func (b *blockSteps) evaluateAndCorrect() error {
@@ -198,6 +168,7 @@ func (b *blockSteps) newEra() {
 	if b.groups != nil {
 		b.groups.Shift(b.maxStep, b.Time())
 	}
+	b.lengthenEras()
 }
 
 // enlist puts stars into the schedule at their paces.
@@ -254,14 +225,18 @@ func (b *blockSteps) StateAt(t float64, dst *nbody.Particles) error {
 
 // Sync implements method.Integrator.
 func (b *blockSteps) Sync(c *state.Codec) {
-	b.sync(c)
+	if !b.sync(c) {
+		return
+	}
+	b.setSteps()
 	c.Sync("era", &b.era)
 	c.Sync("tick", &b.tick)
 	state.SyncAs[[]paceRecord](c, "paces", &b.paces)
 	if b.ac != nil {
 		b.ac.sync(c.Within("neighbours"))
 	}
-	if c.Loading() && c.Err() == nil && b.started {
+	if c.Loading() && c.Err() == nil {
+		b.retune()
 		b.activateAll()
 		if err := b.enlist(b.active); err != nil {
 			c.Fail(err)

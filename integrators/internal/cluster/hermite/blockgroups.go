@@ -12,7 +12,7 @@ func (b *blockSteps) reviewActive() (restarted bool, err error) {
 	longest := longestAt(b.alignment())
 	for _, star := range b.active {
 		level := min(b.paces[star].Level, maxLevel)
-		b.nominate(star, b.steps[level], !b.started || b.midStep || b.steps[longest] >= looksApart*b.steps[level])
+		b.nominate(star, b.clock(b.tick), b.steps[level], !b.started || b.midStep || b.steps[longest] >= looksApart*b.steps[level])
 	}
 	if restarted, err = b.review(b.clock(b.tick)); restarted {
 		slices.Sort(b.active)

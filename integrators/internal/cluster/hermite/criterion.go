@@ -27,11 +27,13 @@ type criterion struct {
 	fallback *criterion
 }
 
-// noise describes the rounding errors of a force a: relative² × (a² + typical²) × (1 + a·closeness).
+// noise describes the rounding errors of a force a: relative² × (a² + typical²) × (1 + a·(size² + x²)/GM).
 type noise struct {
-	relative  float64
-	typical   float64 // a force of the system, for stars on which the pulls cancel
-	closeness float64 // size²/GM, since a strong force means a separation with few digits
+	relative float64
+	typical  float64 // a force of the system, for stars on which the pulls cancel
+
+	// A strong force means a separation with few digits, the fewer the further it is from the origin.
+	size2, perGM float64
 }
 
 func newCriterion(name string, eta float64, scheme nordsieck.Scheme, n noise) criterion {
@@ -68,10 +70,11 @@ func (c *criterion) ratio(norms *nordsieck.Norms) (low, high float64) {
 	return low, square(norms, c.top-1)
 }
 
-// Two spare places among the norms describe the rounding in an external field.
+// Spare places among the norms describe the rounding.
 const (
 	wholeForce = len(nordsieck.Norms{}) - 1 // the force with the field, when the first place has lost it
 	fieldRules = wholeForce - 1             // 1 where a strong force is the field's, and so no sign of a close star
+	distance   = fieldRules - 1             // from the origin, squared
 )
 
 // drowned reports whether the highest term after a step h is only noise. The term
@@ -79,7 +82,7 @@ const (
 func (c *criterion) drowned(norms *nordsieck.Norms, h float64) bool {
 	h2, n := h*h, &c.noise
 	signal := (norms[c.top]*h2 + 1e-4*norms[c.top-1]) * power(h2, c.top-1)
-	lostDigits := 1 + n.closeness*math.Sqrt(norms[0])*(1-norms[fieldRules])
+	lostDigits := 1 + (n.size2+norms[distance])*n.perGM*math.Sqrt(norms[0])*(1-norms[fieldRules])
 	return signal <= n.relative*n.relative*(max(norms[0], norms[wholeForce])+n.typical*n.typical)*lostDigits
 }
 

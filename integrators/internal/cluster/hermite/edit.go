@@ -17,7 +17,7 @@ const fewestToSpare = 64
 // Edit implements method.Editor. The edited stars and those that they disturb begin
 // new tracks. The others stay in mid-step, and only learn how their force has changed.
 func (b *blockSteps) Edit(edit *method.Edit) error {
-	if err := b.begin(); err != nil {
+	if err := b.load(); err != nil {
 		return err
 	}
 	b.tick = min(max(int64(b.local(edit.Time)/b.steps[maxLevel]), b.tick), b.schedule.next(b.tick)-1)
@@ -118,6 +118,7 @@ func (e *engine) applyEdit(edit *method.Edit, editing *groups.Editing, now float
 	if moved, err = e.renumber(edit); err != nil {
 		return nil, nil, err
 	}
+	e.scales.Renumber(edit)
 	e.adopt(&edit.Setup)
 	e.stepper.retune()
 	setMass := func(body int32) int32 {
@@ -203,6 +204,7 @@ func (b *blockSteps) rearrange(n int) (moved []int32) {
 }
 
 func (b *blockSteps) retune() {
+	b.stages = b.chooseStages()
 	if b.ac != nil {
 		b.ac.retune()
 	}

@@ -5,6 +5,7 @@ import (
 
 	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
 	"github.com/firn-nbody/firn/integrators/internal/cluster/nordsieck"
+	"github.com/firn-nbody/firn/integrators/internal/cluster/scales"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
@@ -28,11 +29,12 @@ type engine struct {
 	settings  stepKeys
 	criterion criterion
 	opening   criterion // for first steps, when only four terms are known
+	split     bool      // the neighbour scheme is used
 	twice     bool      // each step is evaluated and corrected a second time
 	maxStep   float64
 	start     float64
-	scales    method.Scales
-	few       bool
+	scales    *scales.Scales
+	setup     *method.Setup // as of the last edit
 	softening float64
 	precision backend.Precision
 	field     *external.Field
@@ -63,15 +65,15 @@ type scratch struct {
 	_         [64]byte
 }
 
-func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, split bool) (*engine, error) {
-	scales := groups.Scales(setup)
-	if err := keys.resolve(scales, setup.Span); err != nil {
+func newEngine(setup *method.Setup, measured *scales.Scales, scheme nordsieck.Scheme, keys *stepKeys, split bool) (*engine, error) {
+	maxStep, err := keys.longestStep(measured, setup.Span)
+	if err != nil {
 		return nil, err
 	}
 	p, hardware := setup.Particles, setup.Backend.Describe()
 	e := &engine{
-		Stepper: nordsieck.NewStepper(scheme, split, hardware.ISA), settings: *keys, scales: scales, maxStep: keys.MaxStep, start: setup.Start,
-		softening: setup.Softening, precision: setup.Precision, field: external.Of(setup.Field), host: setup.Backend,
+		Stepper: nordsieck.NewStepper(scheme, split, hardware.ISA), split: split, settings: *keys, scales: measured, maxStep: maxStep, start: setup.Start,
+		softening: setup.Softening, field: external.Of(setup.Field), host: setup.Backend,
 		tracks:  backend.Tracks{Terms: scheme.Terms(), Massive: setup.Massive(), Series: make([]vec4, scheme.Terms()*p.Len())},
 		bodies:  upTo(p.Len()),
 		workers: make([]scratch, hardware.Threads),
@@ -87,23 +89,24 @@ func newEngine(setup *method.Setup, scheme nordsieck.Scheme, keys *stepKeys, spl
 		}
 		track[backend.GMTerm][3], track[backend.WeightTerm][3] = gm, e.weight(gm)
 	}
-	e.groups = groups.New(setup, keys.Keys, (*trackHost)(e))
+	e.groups = groups.New(setup, keys.Keys, measured, (*trackHost)(e))
 	e.findSlots()
 	return e, nil
 }
 
 // adopt sets all that follows from the bodies.
 func (e *engine) adopt(setup *method.Setup) {
-	e.ids, e.few = setup.Particles.ID, groups.Few(setup)
+	e.ids, e.setup = setup.Particles.ID, setup
 	e.setCriteria()
 }
 
 // setCriteria sets all that follows from the scales.
 func (e *engine) setCriteria() {
-	keys, scales := &e.settings, &e.scales
+	keys, scales := &e.settings, e.scales
+	e.precision = e.choosePrecision()
 	e.criterion = newCriterion(keys.Criterion, keys.Eta, e.Scheme, e.noise(backend.Double))
 	e.opening = newCriterion(aarseth, openingEta(e.Scheme, keys), e.Scheme, e.noise(backend.Double))
-	if e.strongPull2 = math.Inf(1); keys.Groups && e.softening == 0 && !e.few {
+	if e.strongPull2 = math.Inf(1); keys.Groups && e.softening == 0 && !scales.Few() {
 		pull := scales.GM / (scales.Radius * scales.Radius)
 		e.strongPull2, e.muchEnergy = 100*pull*pull, 5e-4*scales.GM*scales.GM/scales.Radius
 	}
@@ -119,13 +122,12 @@ func (e *engine) weight(gm float64) float64 {
 }
 
 func (e *engine) noise(precision backend.Precision) noise {
-	s := &e.scales
+	s := e.scales
 	typical := s.GM / (s.Radius * s.Radius)
 	if precision == backend.Mixed {
 		return noise{relative: 1e-7, typical: typical}
 	}
-	size := s.Radius + vec.Norm(s.Centre)
-	return noise{relative: 1e-14, typical: typical, closeness: size * size / max(s.MeanGM, 1e-100)}
+	return noise{relative: 1e-14, typical: typical, size2: s.Radius * s.Radius, perGM: 1 / max(s.MeanGM, 1e-100)}
 }
 
 // openingEta shortens the first step of the schemes that need more than the four
@@ -176,25 +178,35 @@ func (e *engine) Close() error {
 // force series up to crackle. That takes two sums, as snap and crackle depend on
 // every star's acceleration and jerk.
 func (e *engine) beginTracks(t float64, stars []int32) error {
-	for _, terms := range []int{2, nordsieck.StartTerms} {
-		forces := make([]vec4, terms*len(stars))
-		if err := e.sumAll(t, stars, terms, forces); err != nil {
-			return err
-		}
-		for k, star := range stars {
-			track, force := e.tracks.Of(star), forces[k*terms:][:terms]
-			e.addField(&e.workers[0], track, 0, force)
-			for n := range e.Order() {
-				for axis := range 3 {
-					if track[n+2][axis] = 0; n < terms {
-						track[n+2][axis] = force[n][axis] / nordsieck.ForceFactor(n)
-					}
-				}
+	if err := e.beginTerms(t, stars, 2); err != nil {
+		return err
+	}
+	return e.beginTerms(t, stars, nordsieck.StartTerms)
+}
+
+func (e *engine) beginTerms(t float64, stars []int32, terms int) error {
+	forces := make([]vec4, terms*len(stars))
+	if err := e.sumAll(t, stars, terms, forces); err != nil {
+		return err
+	}
+	for k, star := range stars {
+		track, force := e.tracks.Of(star), forces[k*terms:][:terms]
+		e.addField(&e.workers[0], track, 0, force)
+		setForce(track, force)
+	}
+	e.publish(stars)
+	return nil
+}
+
+// setForce gives a track a force series, which may be shorter than its own.
+func setForce(track, force []vec4) {
+	for n := range len(track) - 2 {
+		for axis := range 3 {
+			if track[n+2][axis] = 0; n < len(force) {
+				track[n+2][axis] = force[n][axis] / nordsieck.ForceFactor(n)
 			}
 		}
-		e.publish(stars)
 	}
-	return nil
 }
 
 func (e *engine) sumAll(t float64, stars []int32, terms int, out []vec4) error {
@@ -276,12 +288,16 @@ func (e *engine) motionAt(star int32, t float64) (motion [2][3]float64) {
 	return motion
 }
 
-func (e *engine) stateAt(t float64, dst *nbody.Particles) error {
+func (e *engine) writePoints(t float64, dst *nbody.Particles) {
 	for star, body := range e.bodies {
 		motion := e.motionAt(int32(star), t)
 		dst.Pos.Set(int(body), motion[0])
 		dst.Vel.Set(int(body), motion[1])
 	}
+}
+
+func (e *engine) stateAt(t float64, dst *nbody.Particles) error {
+	e.writePoints(t, dst)
 	return e.groups.Resolve(t, dst)
 }
 
@@ -321,16 +337,22 @@ func (e *engine) Counts() map[string]int64 {
 	return e.groups.AddCounts(counts)
 }
 
-func (e *engine) sync(c *state.Codec) {
-	if c.Holds("scales") {
-		state.SyncAs[scalesRecord](c, "scales", &e.scales)
-		e.setCriteria()
-	}
+// sync reports whether there is more to save or load. A run that has not started has no state of its own.
+func (e *engine) sync(c *state.Codec) bool {
 	c.Sync("started", &e.started)
+	if !e.started {
+		return false
+	}
+	e.scales.Sync(c)
+	if c.Holds("max_step") {
+		c.Sync("max_step", &e.maxStep)
+	}
+	e.setCriteria()
 	state.SyncAs[workRecord](c, "work", &e.work)
 	c.Sync("bodies", &e.bodies)
 	c.Sync("tracks", &e.tracks.Series)
 	if e.groups.Sync(c); c.Loading() && c.Err() == nil {
 		e.findSlots()
 	}
+	return true
 }

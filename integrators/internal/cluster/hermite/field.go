@@ -32,6 +32,7 @@ const negligibleJerk = 1e-7
 // withoutField lowers the first two norms of a force series to those of the stars'
 // part. A galaxy's large, smooth pull would otherwise lengthen every step.
 func (e *engine) withoutField(w *scratch, track, force []vec4, norms *nordsieck.Norms) *nordsieck.Norms {
+	norms[distance] = length2(&track[0])
 	if e.field == nil {
 		return norms
 	}

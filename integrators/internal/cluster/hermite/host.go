@@ -163,9 +163,17 @@ func (e *engine) review(t float64) (restarted bool, err error) {
 	return restarted, cmp.Or(e.restartErr, err)
 }
 
-// nominate lists a star for review if it leads a group, or is crowded and due a look.
-func (e *engine) nominate(star int32, step float64, due bool) {
-	if body := e.bodies[star]; e.groups.Grouped(body) || due && e.pulled(star, e.groups.CrowdedPull()) {
+// nominate lists a star for review if it leads a group that is due, or is crowded and due a look.
+func (e *engine) nominate(star int32, t, step float64, due bool) {
+	body := e.bodies[star]
+	if e.groups.Grouped(body) {
+		due = e.groups.Due(body, t, step)
+	} else if due {
+		// A pull may be a galaxy's, but a tight orbit also has short steps.
+		frequency2, pull := e.groups.Crowded(body)
+		due = e.pulled(star, pull) && step*step*frequency2 < 1
+	}
+	if due {
 		e.points, e.ahead = append(e.points, body), append(e.ahead, step)
 	}
 }
@@ -240,7 +248,7 @@ func (h *trackHost) appendIfNear(found []int32, star int32, t float64, own *grou
 	vx, vy, vz := vel[0]+dt*half[0], vel[1]+dt*half[1], vel[2]+dt*half[2]
 	x, y, z := pos[0]+dt*vx-own.Pos.X, pos[1]+dt*vy-own.Pos.Y, pos[2]+dt*vz-own.Pos.Z
 	vx, vy, vz = vx-own.Vel.X, vy-own.Vel.Y, vz-own.Vel.Z
-	if reach.Includes(x*x+y*y+z*z, vx*vx+vy*vy+vz*vz, track[backend.GMTerm][3]) {
+	if reach.Includes(x*x+y*y+z*z, x*vx+y*vy+z*vz, vx*vx+vy*vy+vz*vz, track[backend.GMTerm][3]) {
 		return append(found, h.bodies[star])
 	}
 	return found

@@ -7,6 +7,7 @@ import (
 
 	"github.com/firn-nbody/firn/integrators/internal/cluster/groups"
 	"github.com/firn-nbody/firn/integrators/internal/cluster/nordsieck"
+	"github.com/firn-nbody/firn/integrators/internal/cluster/scales"
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
@@ -38,12 +39,16 @@ func variants() []variant {
 
 func (v *variant) split() bool { return v.etaRegular > 0 }
 
+// AccuracyKeys is embedded under a name of its own, beside the keys of groups.
+type AccuracyKeys = scales.Keys
+
 // stepKeys are the keys of every variant.
 type stepKeys struct {
-	Eta       float64 `toml:"eta" step:"proportional" doc:"Accuracy: a step is this fraction of the time in which the force changes; 0 takes the method's own, and less for up to 16 bodies."`
+	Eta       float64 `toml:"eta" step:"proportional" doc:"Accuracy: a step is this fraction of the time in which the force changes; 0 chooses it from the accuracy and the number of bodies."`
 	Criterion string  `toml:"criterion" doc:"That time: \"aarseth\", \"generalised\" (with the highest derivatives) or \"prs\" (with the lowest)."`
-	MaxStep   float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The longest step, rounded down to a power of two; 0 takes about a quarter of the dynamical time."`
+	MaxStep   float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The longest step, rounded down to a power of two; with 0 it is about a quarter of the dynamical time, and grows with that."`
 	groups.Keys
+	AccuracyKeys
 }
 
 type directOptions struct {
@@ -91,7 +96,7 @@ func (v variant) bytesPerBody(n int) int64 {
 }
 
 func (v variant) options() any {
-	keys := stepKeys{Criterion: v.criterion, Keys: groups.Keys{Groups: true}}
+	keys := stepKeys{Criterion: v.criterion, Keys: groups.Keys{Groups: true}, AccuracyKeys: scales.DefaultKeys()}
 	if v.split() {
 		options := new(neighbourOptions)
 		options.Integrator.stepKeys = keys
@@ -103,19 +108,22 @@ func (v variant) options() any {
 }
 
 func (v variant) start(setup method.Setup) (method.Integrator, error) {
+	measured := scales.New(&setup)
 	if options, ok := setup.Options.(*directOptions); ok {
-		v.chooseEta(&setup, &options.Integrator.stepKeys)
-		e, err := newEngine(&setup, v.scheme, &options.Integrator.stepKeys, false)
+		v.chooseEta(measured, &options.Integrator.stepKeys)
+		e, err := newEngine(&setup, measured, v.scheme, &options.Integrator.stepKeys, false)
 		if err != nil {
 			return nil, err
 		}
 		if options.Integrator.SharedSteps {
 			return newSharedSteps(e), nil
 		}
-		return newBlockSteps(e), nil
+		b := newBlockSteps(e)
+		b.retune()
+		return b, nil
 	}
 	keys := &setup.Options.(*neighbourOptions).Integrator
-	v.chooseEta(&setup, &keys.stepKeys)
+	v.chooseEta(measured, &keys.stepKeys)
 	if keys.Neighbours < 0 || keys.Neighbours > maxChosenNeighbours {
 		return nil, setting.Bad("integrator.neighbours", "must be between 0 and %d, not %d", maxChosenNeighbours, keys.Neighbours)
 	}
@@ -124,33 +132,38 @@ func (v variant) start(setup method.Setup) (method.Integrator, error) {
 	} else if err := checkEta("integrator.eta_regular", keys.EtaRegular); err != nil {
 		return nil, err
 	}
-	e, err := newEngine(&setup, v.scheme, &keys.stepKeys, true)
+	e, err := newEngine(&setup, measured, v.scheme, &keys.stepKeys, true)
 	if err != nil {
 		return nil, err
 	}
-	if setup.Precision == backend.Mixed && !fitsSingle(e.scales) {
+	if setup.Precision == backend.Mixed && !fitsSingle(&measured.System) {
 		return nil, setting.Bad("gravity.precision", "cannot be \"mixed\" in these units: a size of %.3g and a time scale of %.3g "+
 			"put the forces outside the range of single precision", e.scales.Radius, e.scales.Time)
 	}
 	b := newBlockSteps(e)
 	b.ac = newNeighbourScheme(b, keys.neighbourKeys)
+	b.retune()
 	return b, nil
 }
 
-// chooseEta fills in the default. With a few bodies it aims at errors a million
-// times smaller, which chaotic orbits need and which cost next to nothing there.
-func (v variant) chooseEta(setup *method.Setup, keys *stepKeys) {
+// chooseEta fills in the default. With a few bodies it aims at errors a million times
+// smaller, which chaotic orbits need and which cost next to nothing there. In a large
+// cluster each encounter holds less of the energy, and the default method takes longer steps.
+func (v variant) chooseEta(measured *scales.Scales, keys *stepKeys) {
 	if keys.Eta != 0 {
 		return
 	}
-	if keys.Eta = v.eta; groups.Few(setup) {
-		keys.Eta /= math.Round(math.Pow(1e6, 1/float64(v.scheme.Order())))
+	order := v.scheme.Order()
+	eta := v.eta * measured.Blend(math.Pow(1e-6, 1/float64(order)), 1) * keys.StepFactor(order)
+	if v.split() && order == 6 {
+		eta *= min(max(math.Pow(float64(measured.Count)/128, 0.135), 1), 1.95)
 	}
+	keys.Eta = math.Round(eta*1e4) / 1e4
 }
 
 // fitsSingle reports whether the factors of a distant pair's force and jerk stay far
 // inside the range of a float32, beyond which the pair would silently add nothing.
-func fitsSingle(s method.Scales) bool {
+func fitsSingle(s *scales.System) bool {
 	within := func(x, limit float64) bool { return x > 1/limit && x < limit }
 	tide := s.MeanGM / (s.Radius * s.Radius * s.Radius)
 	return s.GM == 0 || s.Radius > 1e-6 && s.Radius < 1e12 && within(tide, 1e20) && within(tide/s.Time, 1e24)
@@ -165,21 +178,21 @@ func checkEta(key string, eta float64) error {
 	return nil
 }
 
-// resolve checks the keys and fills in the longest step.
-func (k *stepKeys) resolve(scales method.Scales, span float64) error {
+// longestStep checks the keys, and returns the longest step at the start.
+func (k *stepKeys) longestStep(measured *scales.Scales, span float64) (float64, error) {
 	if k.Criterion != aarseth && k.Criterion != generalised && k.Criterion != prs {
-		return setting.Bad("integrator.criterion", "must be %q, %q or %q, not %q", aarseth, generalised, prs, k.Criterion)
+		return 0, setting.Bad("integrator.criterion", "must be %q, %q or %q, not %q", aarseth, generalised, prs, k.Criterion)
 	}
 	if !(k.MaxStep >= 0) || math.IsInf(k.MaxStep, 0) {
-		return setting.Bad("integrator.max_step", "must be positive, or 0 for the default, not %g", k.MaxStep)
+		return 0, setting.Bad("integrator.max_step", "must be positive, or 0 for the default, not %g", k.MaxStep)
 	}
 	if k.MaxStep == 0 {
-		k.MaxStep = scales.Time / 4
+		return defaultMaxStep(measured), checkEta("integrator.eta", k.Eta)
 	}
 	// The margin keeps a power of two that has been through a change of units.
 	k.MaxStep = method.FloorPowerOfTwo(k.MaxStep * (1 + 1e-12))
 	if math.Abs(span)/k.MaxStep > method.MaxSteps {
-		return setting.Bad("integrator.max_step", "is too short: the run would take over %g steps", method.MaxSteps)
+		return 0, setting.Bad("integrator.max_step", "is too short: the run would take over %g steps", method.MaxSteps)
 	}
-	return checkEta("integrator.eta", k.Eta)
+	return k.MaxStep, checkEta("integrator.eta", k.Eta)
 }

@@ -31,6 +31,7 @@ type neighbourScheme struct {
 	dueIndex    []int32   // each active star's place among them, or notDue
 	findings    []finding // by due star
 	search      search
+	near        []vec4 // for starting stars
 
 	keys  []uint64 // for sortSlots
 	moved []int32
@@ -76,12 +77,12 @@ func (ac *neighbourScheme) retune() {
 	b := ac.b
 	ac.criterion = newCriterion(aarseth, ac.settings.EtaRegular, b.Scheme, b.noise(b.precision))
 	ac.tuning = newTuning(b.tracks.Massive, ac.settings.Neighbours, b.precision)
-	if ac.least2 = 0; b.few && ac.settings.Neighbours == 0 {
+	if ac.least2 = 0; b.scales.Few() && ac.settings.Neighbours == 0 {
 		// A sphere that cuts through a binary costs digits, and saves nothing here.
 		ac.least2 = 1e12 * b.scales.Radius * b.scales.Radius
 	}
 	if n := len(b.bodies); n > len(ac.dueIndex) {
-		ac.activeLists, ac.dueIndex = make([][]int32, n), make([]int32, n)
+		ac.activeLists, ac.dueIndex, ac.due = make([][]int32, n), make([]int32, n), make([]int32, 0, n)
 		ac.search.init(ac)
 	}
 }
@@ -147,6 +148,7 @@ func (ac *neighbourScheme) Run(worker, lo, hi int) {
 		p, s := b.paces[star], &ac.spheres[star]
 		h := b.steps[p.Level]
 		b.Step(track, ac.regularOf(star), force, b.weights.at(p), h, &w.norms)
+		w.norms[distance] = length2(&track[0])
 		if b.field != nil { // see withoutField
 			near, typical := [3]float64(force[0][:3]), b.criterion.noise.typical
 			w.norms[wholeForce], w.norms[fieldRules] = w.norms[0], 0
@@ -210,55 +212,7 @@ func smoothTerms(change []vec4, h float64, norms *nordsieck.Norms) []vec4 {
 	return change
 }
 
-// beginStars gives lists, regular series and paces to stars with new tracks. The
-// first round finds the radii and steps that the second one searches with.
-func (ac *neighbourScheme) beginStars(stars []int32) error {
-	for _, star := range stars {
-		s := &ac.spheres[star]
-		s.Pace, s.Radius2 = pace{maxLevel, noHistory}, max(s.Radius2, ac.least2)
-	}
-	near := make([]vec4, nordsieck.StartTerms*min(len(stars), ac.search.batch))
-	for lo := 0; lo < len(stars); lo += ac.search.batch {
-		batch := stars[lo:min(lo+ac.search.batch, len(stars))]
-		for round := range 2 {
-			if err := ac.search.find(batch); err != nil {
-				return err
-			}
-			for k, star := range batch {
-				ac.lists[star] = append(ac.lists[star][:0], ac.search.fresh[k]...)
-			}
-			if err := ac.sumListed(batch, nordsieck.StartTerms, near[:nordsieck.StartTerms*len(batch)]); err != nil {
-				return err
-			}
-			for k, star := range batch {
-				ac.beginSeries(star, near[k*nordsieck.StartTerms:][:nordsieck.StartTerms])
-				if round == 0 {
-					ac.tuning.rescale(&ac.spheres[star], len(ac.lists[star]))
-				}
-			}
-		}
-	}
-	return nil
-}
-
-func (ac *neighbourScheme) beginSeries(star int32, near []vec4) {
-	b, s, norms := ac.b, &ac.spheres[star], &ac.b.workers[0].norms
-	regular := forceOf(b.tracks.Of(star), ac.regularOf(star))
-	w, track := &b.workers[0], b.tracks.Of(star)
-	whole := b.openingPace(b.withoutField(w, track, regular, normsOf(regular, norms)))
-	total2 := norms[0]
-	subtract(regular, near)
-	step := min(ac.criterion.step(b.withoutField(w, track, regular, normsOf(regular, norms)), b.maxStep), b.maxStep)
-	s.Pace, s.Steps = firstPace(step, b.maxStep, b.alignment()), 0
-	s.Pace.Level = min(s.Pace.Level, whole.Level+1, maxLevel)
-
-	normsOf(near, norms)[0] = total2
-	b.paces[star] = b.openingPace(norms)
-	b.paces[star].Level = max(b.paces[star].Level, s.Pace.Level)
-}
-
 func (ac *neighbourScheme) sync(c *state.Codec) {
-	ac.retune()
 	state.SyncAs[[]sphereRecord](c, "spheres", &ac.spheres)
 	c.Sync("regular", &ac.regular)
 	stars := len(ac.lists)

@@ -106,26 +106,17 @@ func (e *engine) extent() (centre [3]float64, radius float64) {
 func (ac *neighbourScheme) meanSphere() sphere {
 	const typicalSteps = 10
 	b, target := ac.b, ac.tuning.cheapest(typicalSteps)
-	return sphere{Radius2: b.scales.Radius * b.scales.Radius * math.Pow(2*target/float64(max(b.tracks.Massive, 1)), 2.0/3), Target: target}
+	return sphere{Radius2: b.scales.Radius * b.scales.Radius * math.Pow(2*target/float64(max(b.scales.Count, 1)), 2.0/3), Target: target}
 }
 
-// guessRadii takes each star's first radius from its distances to others near it on the curve.
+// guessRadii takes each star's first radius from the spacing around it.
 func (ac *neighbourScheme) guessRadii() {
-	b := ac.b
-	mean := ac.meanSphere()
-	position := func(star int) [3]float64 { return [3]float64(b.tracks.Of(int32(star))[0][:]) }
-	var distances [16]float64
-	for star := range ac.spheres {
-		// A tracer has no place among the sources, and starts with the cluster's mean density.
-		radius2 := mean.Radius2
-		if width := int(mean.Target); star < b.tracks.Massive && b.tracks.Massive > 2*width {
-			first := min(max(star-width/2, 0), b.tracks.Massive-1-width)
-			for k := range distances {
-				distances[k] = distance2(position(star), position(first+k*width/(len(distances)-1)))
-			}
-			slices.Sort(distances[:])
-			radius2 = max(distances[len(distances)/3], 1e-12*radius2)
+	b, mean := ac.b, ac.meanSphere()
+	for star, body := range b.bodies {
+		// A tracer has no spacing, and starts with the cluster's mean density.
+		if ac.spheres[star] = mean; star < b.tracks.Massive {
+			radius := float64(b.scales.Spacing[body]) * b.scales.Radius * math.Cbrt(mean.Target)
+			ac.spheres[star].Radius2 = radius * radius
 		}
-		ac.spheres[star] = sphere{Radius2: radius2, Target: mean.Target}
 	}
 }

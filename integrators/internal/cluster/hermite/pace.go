@@ -11,6 +11,7 @@ type pace struct{ Level, Previous int8 }
 
 const (
 	noHistory = -1           // as Previous, before the first step
+	jerkAlone = -2           // likewise, for a series that has only the terms that a step measures
 	collapsed = maxLevel + 1 // as Level, when no step is short enough
 )
 
@@ -29,12 +30,12 @@ func (p pace) after(halvings int, longest int8) pace {
 	return pace{int8(min(max(int(p.Level)+halvings, int(longest)), collapsed)), p.Level}
 }
 
-// weightTable holds a scheme's weights for a first step, and then for each ratio of
+// weightTable holds a scheme's weights for the two kinds of first step, and then for each ratio of
 // two steps from 1/2 upwards.
 type weightTable []nordsieck.Weights
 
 func newWeightTable(scheme nordsieck.Scheme) weightTable {
-	table := weightTable{scheme.Weights(nil, 0)}
+	table := weightTable{scheme.Weights(nil, nordsieck.MeasuredAlone), scheme.Weights(nil, 0)}
 	for halvings := -1; halvings <= maxLevel; halvings++ {
 		table = append(table, scheme.Weights(nil, math.Ldexp(1, halvings)))
 	}
@@ -42,8 +43,8 @@ func newWeightTable(scheme nordsieck.Scheme) weightTable {
 }
 
 func (t weightTable) at(p pace) nordsieck.Weights {
-	if p.Previous == noHistory {
-		return t[0]
+	if p.Previous < 0 {
+		return t[p.Previous-jerkAlone]
 	}
-	return t[p.Level-p.Previous+2]
+	return t[p.Level-p.Previous+3]
 }

@@ -13,8 +13,3 @@ type sphereRecord struct {
 }
 
 type sharedClockRecord struct{ Elapsed, Lost, Previous, Next float64 }
-
-type scalesRecord struct {
-	Radius, Time, GM, MeanGM float64
-	Centre                   [3]float64
-}

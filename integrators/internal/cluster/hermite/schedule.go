@@ -48,8 +48,8 @@ func longestAt(tick int64) int8 {
 	return int8(maxLevel - bits.TrailingZeros64(uint64(tick|ticksPerEra)))
 }
 
-// take removes the stars due at a tick and appends them to due. When they are many
-// they come in the order of their slots, which is that of their memory.
+// take removes the stars due at a tick and appends them to due. They come in the
+// order of their slots, which is that of their memory, and which a checkpoint keeps.
 func (s *schedule) take(tick int64, due []int32) []int32 {
 	deep := s.occupied &^ (1<<longestAt(tick) - 1)
 	for s.occupied &^= deep; deep != 0; deep &= deep - 1 {
@@ -57,6 +57,7 @@ func (s *schedule) take(tick int64, due []int32) []int32 {
 		due, *level = append(due, *level...), (*level)[:0]
 	}
 	if 4*len(due) < len(s.marks) {
+		slices.Sort(due)
 		return due
 	}
 	for _, star := range due {

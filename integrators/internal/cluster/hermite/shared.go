@@ -106,6 +106,12 @@ func (s *sharedSteps) step() error {
 
 	s.stepping = 0
 	s.restartClock(c.Next)
+	if err := s.rescale(0, s.Time()); err != nil {
+		return err
+	}
+	if s.mayLengthen() {
+		s.maxStep *= 2
+	}
 	return s.choose(min(2*c.Previous, s.maxStep))
 }
 
@@ -151,7 +157,7 @@ func (s *sharedSteps) choose(longest float64) error {
 		s.points, s.ahead = s.points[:0], s.ahead[:0]
 		for _, star := range s.bodies {
 			if !s.passenger(star) {
-				s.nominate(star, min(longest, s.wishes[star]), s.work.Blocks%looksApart == 0)
+				s.nominate(star, 0, min(longest, s.wishes[star]), s.work.Blocks%looksApart == 0)
 			}
 		}
 		restarted, err := s.review(0)
@@ -191,6 +197,7 @@ func (s *sharedSteps) StateAt(t float64, dst *nbody.Particles) error {
 
 // Sync implements method.Integrator.
 func (s *sharedSteps) Sync(c *state.Codec) {
-	s.sync(c)
-	state.SyncAs[sharedClockRecord](c, "clock", &s.clock)
+	if s.sync(c) {
+		state.SyncAs[sharedClockRecord](c, "clock", &s.clock)
+	}
 }

@@ -32,6 +32,9 @@ func (s Scheme) Terms() int { return s.Order() + 2 }
 // weights[n*Measured+d] times the misprediction of force term d.
 type Weights []float64
 
+// MeasuredAlone stands for the ratio of a first step that begins with only the Measured terms.
+const MeasuredAlone = -1
+
 // Weights fills and returns w for a step whose predecessor was ratio times as long.
 // A ratio of zero stands for a first step, where the StartTerms derivatives at one
 // time take the place of a history.
@@ -42,6 +45,8 @@ func (s Scheme) Weights(w Weights, ratio float64) Weights {
 	shared := s.Order() - s.Measured
 	if ratio == 0 {
 		shared = min(shared, StartTerms)
+	} else if ratio == MeasuredAlone {
+		shared = s.Measured
 	}
 	for n := range shared {
 		back := 0.0
