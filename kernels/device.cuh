@@ -52,10 +52,7 @@ INLINE float inverse_root(float x, bool left_out) {
   return left_out ? 0.0f : y;
 }
 
-// Returns a float with the sign of x, or NaN if x is. The upper half of a double serves,
-// and spares the units that work in double precision a comparison.
-INLINE float leading(float x) { return x; }
-
+// Returns a float with the sign of x, or NaN if x is: its upper half.
 INLINE float leading(double x) {
   unsigned long long bits;
   __builtin_memcpy(&bits, &x, sizeof bits);

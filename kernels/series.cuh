@@ -69,6 +69,18 @@ template <int Terms> struct Forces : Star<double, Terms> {
   }
 };
 
+// The test of backend.Reach.
+INLINE bool reaches(float r2, float ahead, float radius2, float weight) {
+  const float reach = radius2 * weight;
+  return (r2 < reach) | (ahead < reach);
+}
+
+// Comparing signs keeps the compiler from taking a minimum, which costs seven instructions here.
+INLINE bool reaches(double r2, double ahead, double radius2, double weight) {
+  const bool inside = leading(mad(-radius2, weight, r2)) < 0, coming = leading(mad(-radius2, weight, ahead)) < 0;
+  return inside | coming;
+}
+
 template <class Real> struct Regular : Star<Real, 2> {
   static constexpr int Group = sizeof(Real) == 4 ? 16 : 8;
   Real radius2, lookahead;
@@ -84,8 +96,8 @@ template <class Real> struct Regular : Star<Real, 2> {
 
   INLINE bool add(const Vector<Real> *source, int) {
     const Vector<Real> x = source[0] - this->own[0], v = source[1] - this->own[1];
-    const Real r2 = dot(x, x, this->softening2), approach = dot(x, v), gap = mad(-radius2, source[1].w, r2);
-    const bool inside = leading(gap) < 0, coming = leading(mad(lookahead, approach, gap)) < 0, near = inside | coming;
+    const Real r2 = dot(x, x, this->softening2), approach = dot(x, v);
+    const bool near = reaches(r2, mad(lookahead, approach, r2), radius2, source[1].w);
     const Real inverse = inverse_root(r2, near), inverse2 = inverse * inverse, strength = source[0].w * inverse * inverse2;
     accumulate(this->sum, strength, x);
     accumulate(this->sum + 3, strength, mad(Real(-3) * approach * inverse2, x, v));

@@ -33,7 +33,7 @@ func pairKernels() [11]kernel {
 		{"jerk", "jerk_few", 1, 41.8, 33, 0},
 		{"snap", "snap_few", 1, 69.5, 57, 0},
 		{"crackle", "crackle_few", 1, 99.5, 85, 0},
-		{"regular", "regular_few", 1, 45.1, 33, 0},
+		{"regular", "regular_few", 1, 46.1, 34, 0},
 		{"regular_mixed", "regular_mixed_few", 1, 36.2, 0, 28},
 	}
 }
