@@ -36,6 +36,7 @@ type seriesOrder struct {
 	stars, terms int
 	limit        int
 	regular      bool
+	listed       bool // for Neighbours, whose stars are in the outboxes
 }
 
 // holder is what every rank keeps for a set of tracks.
@@ -126,6 +127,7 @@ func (o *seriesOrder) words() int {
 type replica struct {
 	holder
 	lists   [][]int32
+	views   [][]int32 // of lists in the outbox
 	results []word
 }
 
@@ -172,6 +174,10 @@ func (r *replica) receive(changed, more int) []word {
 // The reply is their length, followed by them unless they are in the outbox.
 func (r *replica) serve(changed int, o *seriesOrder) {
 	words := r.receive(changed, o.words())
+	if o.listed {
+		r.serveListed(o)
+		return
+	}
 	stars := take[int32](&words, o.stars)
 	var reach []backend.Reach
 	if o.regular {

@@ -76,10 +76,6 @@ func (s *sources) Changed(stars []int32) {
 	s.changed.Add(stars)
 }
 
-func (s *sources) Neighbours(t float64, stars []int32, lists [][]int32, terms int, out []vec4) error {
-	return s.own.Neighbours(t, stars, lists, terms, out)
-}
-
 func (s *sources) worthSharing(stars []int32) bool {
 	return s.backend.worthSharing(int64(len(stars))*int64(s.tracks.Massive), 0)
 }
@@ -96,11 +92,15 @@ func regularOrder(t float64, stars []int32, limit int) seriesOrder {
 	return seriesOrder{t: t, stars: len(stars), terms: 2, limit: limit, regular: true}
 }
 
-// ExpectRegular sets the other ranks to work before the call to Regular.
+// ExpectRegular sets the other ranks and this one's devices to work before the call to Regular.
 func (s *sources) ExpectRegular(t float64, stars []int32, reach []backend.Reach, limit int) {
+	mine := span{0, len(stars)}
 	if s.worthSharing(stars) {
 		s.send(regularOrder(t, stars, limit), stars, reach[:len(stars)])
-		s.backend.expected = s
+		s.backend.expected, mine = s, evenShare(len(stars), 0, s.comm.size())
+	}
+	if devices, early := s.own.(backend.Overlapper); early {
+		devices.ExpectRegular(t, stars[:mine.hi], reach[:mine.hi], limit)
 	}
 }
 

@@ -95,6 +95,33 @@ func (w *twins) compareRegular(t cleaner, stars []int32, radius2 float64) {
 	}
 }
 
+func (w *twins) compareNeighbours(t cleaner, random *rand.Rand, stars []int32, terms, longest int) {
+	lists := make([][]int32, len(stars))
+	for k := range lists {
+		for range random.IntN(longest + 1) {
+			lists[k] = append(lists[k], random.Int32N(int32(w.tracks[0].Massive)))
+		}
+	}
+	var out [2][]vec4
+	for k, loaded := range w.sources {
+		out[k] = make([]vec4, terms*len(stars))
+		must(t, loaded.Neighbours(0.25, stars, lists, terms, out[k]))
+	}
+	if !slices.Equal(out[0], out[1]) {
+		t.Fatal("Neighbours differs from one rank's")
+	}
+}
+
+func TestNeighbourSumsAreSharedAsFarAsTheOutboxAllows(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	shared, sent := ranked(t, 3, true, openCPU)
+	w := loadTwins(t, shared, randomTracks(random, 6000, 0, 6), backend.Double)
+	*sent = traffic{}
+	if w.compareNeighbours(t, random, upTo(6000), 6, 300); sent.collectives != 4 {
+		t.Errorf("the sum took %d collectives", sent.collectives)
+	}
+}
+
 func TestSourcesGiveTheBitsOfOneRank(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		random := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
@@ -108,7 +135,9 @@ func TestSourcesGiveTheBitsOfOneRank(t *testing.T) {
 			stars := upTo(tracks.Len())
 			random.Shuffle(len(stars), func(i, j int) { stars[i], stars[j] = stars[j], stars[i] })
 			stars = stars[:random.IntN(len(stars)+1)]
-			switch random.IntN(4) {
+			switch random.IntN(5) {
+			case 2:
+				w.compareNeighbours(t, random, stars, 2+2*random.IntN(3), 20)
 			case 0:
 				w.change(random, stars)
 			case 1:
