@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/BurntSushi/toml"
+	"github.com/pelletier/go-toml/v2"
 
 	"github.com/firn-nbody/firn/integrators"
 	"github.com/firn-nbody/firn/internal/testsupport"
