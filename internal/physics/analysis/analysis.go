@@ -19,6 +19,9 @@ type Gravity struct {
 	G, Softening float64
 	Field        nbody.Field // nil without external fields
 	Backend      backend.Backend
+
+	Gas      nbody.Field // the part of Field that belongs to the cluster, and binds its stars; may be nil
+	Comoving bool        // Field is the tide about the cluster, which has no orbit in it
 }
 
 // Totals holds the sums over all bodies. Tracers add nothing to them.

@@ -123,10 +123,17 @@ func (r *remnant) kinetic(i int) float64 {
 	return vec.Dot(v, v) / 2
 }
 
+func (r *remnant) gasPotential(i int) float64 {
+	if r.Gas == nil {
+		return 0
+	}
+	return min(r.Gas.Potential(r.systems.Pos.At(i)), 0)
+}
+
 func (r *remnant) partition(centre [3]float64) (kept, lost []int) {
 	kept = make([]int, 0, len(r.members))
 	for _, i := range r.members {
-		if x := vec.Sub(r.systems.Pos.At(i), centre); r.kinetic(i)+r.potentials[i] < 0 && vec.Dot(x, x) <= r.tidal*r.tidal {
+		if x := vec.Sub(r.systems.Pos.At(i), centre); r.kinetic(i)+r.potentials[i]+r.gasPotential(i) < 0 && vec.Dot(x, x) <= r.tidal*r.tidal {
 			kept = append(kept, i)
 		} else {
 			lost = append(lost, i)
@@ -166,29 +173,4 @@ func (r *remnant) forget(lost []int) error {
 		}
 	}
 	return nil
-}
-
-// tidalRadius is King's (1962) estimate, (GM/(Ω² − ∂²Φ/∂R²))^⅓. It is infinite
-// without a field, and for a cluster that sits on the field's centre.
-func (g Gravity) tidalRadius(core Core, velocity [3]float64, mass float64) float64 {
-	distance := vec.Norm(core.Centre)
-	if g.Field == nil || !(distance > 5*core.CoreRadius) {
-		return math.Inf(1)
-	}
-	omega := vec.Norm(vec.Cross(core.Centre, velocity)) / (distance * distance)
-	if stretch := omega*omega + g.radialTide(core.Centre); stretch > 0 {
-		return math.Cbrt(g.G * mass / stretch)
-	}
-	return math.Inf(1)
-}
-
-// radialTide returns −∂²Φ/∂R² of the field, with R the distance from the origin.
-func (g Gravity) radialTide(pos [3]float64) float64 {
-	if vec.Norm(pos) == 0 {
-		return 0
-	}
-	outward := vec.Scale(1/vec.Norm(pos), pos)
-	var acc [2][3]float64
-	g.Field.Acceleration([][3]float64{pos, outward}, acc[:])
-	return vec.Dot(acc[1], outward)
 }

@@ -3,6 +3,7 @@ package field
 import (
 	"cmp"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/firn-nbody/firn/internal/files/setting"
@@ -11,20 +12,16 @@ import (
 
 // Config is the [field] table. The preset and the components add up.
 type Config struct {
-	Preset     string      `toml:"preset,omitempty" doc:"milky-way; needs physical units."`
-	Components []Component `toml:"components,omitempty" doc:"Potentials centred on the origin."`
+	Preset     string      `toml:"preset,omitempty" doc:"milky-way or mw2014; needs physical units."`
+	Components []Component `toml:"components,omitempty" doc:"Potentials, centred on the origin unless they move."`
 	Orbit      *Orbit      `toml:"orbit,omitempty" doc:"Where the bodies start in the field."`
+	Sun        *Sun        `toml:"sun,omitempty" doc:"The observer, for an orbit given on the sky, firn observe and the report."`
+
+	DynamicalFriction *bool    `toml:"dynamical_friction,omitempty" default:"false" doc:"Slows the bound stars by Chandrasekhar's formula."`
+	CoulombLogarithm  *float64 `toml:"coulomb_logarithm,omitempty" default:"from the cluster's size and distance" doc:"ln Λ in that formula."`
 }
 
-// Component is one potential.
-type Component struct {
-	Model       string   `toml:"model,omitempty" default:"required" doc:"point-mass, plummer, hernquist, nfw, miyamoto-nagai or logarithmic."`
-	Mass        *float64 `toml:"mass,omitempty" unit:"mass" doc:"Total mass; for nfw, 4π ρ₀ scale_radius³."`
-	ScaleRadius *float64 `toml:"scale_radius,omitempty" default:"0 for logarithmic" unit:"length" doc:"Scale radius; for logarithmic, the core radius."`
-	ScaleHeight *float64 `toml:"scale_height,omitempty" unit:"length" doc:"Thickness of a miyamoto-nagai disc."`
-	Speed       *float64 `toml:"speed,omitempty" unit:"velocity" doc:"Circular speed of a logarithmic halo far from its core."`
-	Flattening  *float64 `toml:"flattening,omitempty" default:"1" doc:"Axis ratio of a logarithmic halo's potential."`
-}
+func componentTable(i int) string { return fmt.Sprintf("field.components[%d]", i) }
 
 // Validate checks all that does not depend on the units, and fills in the
 // defaults of the keys that apply. Its errors are *setting.Error.
@@ -33,101 +30,69 @@ func (c *Config) Validate() error {
 		return nil
 	}
 	if c.Preset != "" {
-		if err := setting.OneOf("field.preset", c.Preset, []string{"milky-way"}); err != nil {
+		if err := setting.OneOf("field.preset", c.Preset, []string{"milky-way", "mw2014"}); err != nil {
 			return err
 		}
 	}
 	for i := range c.Components {
-		if err := c.Components[i].validate(fmt.Sprintf("field.components[%d]", i)); err != nil {
+		if err := c.Components[i].validate(componentTable(i)); err != nil {
 			return err
 		}
-	}
-	return c.Orbit.validate()
-}
-
-// keysOf returns the keys that a model takes, or nil for an unknown model.
-func keysOf(model string) []string {
-	switch model {
-	case "point-mass":
-		return []string{"mass"}
-	case "plummer", "hernquist", "nfw":
-		return []string{"mass", "scale_radius"}
-	case "miyamoto-nagai":
-		return []string{"mass", "scale_radius", "scale_height"}
-	case "logarithmic":
-		return []string{"speed", "scale_radius", "flattening"}
-	}
-	return nil
-}
-
-func (c *Component) validate(table string) error {
-	models := []string{"point-mass", "plummer", "hernquist", "nfw", "miyamoto-nagai", "logarithmic"}
-	if err := setting.OneOf(table+".model", c.Model, models); err != nil {
-		return err
-	}
-	leastRadius := setting.Smallest
-	if c.Model == "logarithmic" {
-		setting.Default(&c.ScaleRadius, 0)
-		setting.Default(&c.Flattening, 1)
-		leastRadius = 0
-	}
-	given := setting.Given{
-		"mass": c.Mass != nil, "scale_radius": c.ScaleRadius != nil, "scale_height": c.ScaleHeight != nil,
-		"speed": c.Speed != nil, "flattening": c.Flattening != nil,
-	}
-	for _, name := range given.Names() {
-		if !slices.Contains(keysOf(c.Model), name) {
-			return setting.Bad(table+"."+name, "does not apply to model = %q, which takes %v", c.Model, keysOf(c.Model))
+		if c.Components[i].rides() && c.Orbit == nil {
+			return setting.Bad(componentTable(i)+".on_orbit", "needs [field.orbit]")
+		}
+		if c.Components[i].rides() && c.RewindsFriction() {
+			return setting.Bad(componentTable(i)+".on_orbit", "cannot be combined with both field.orbit.ago and field.dynamical_friction")
 		}
 	}
-	for _, name := range keysOf(c.Model) {
-		if !given[name] {
-			return setting.Bad(table+"."+name, "is required by model = %q", c.Model)
-		}
-	}
-	return cmp.Or(
-		setting.Positive(table+".mass", c.Mass),
-		setting.Within(table+".scale_radius", c.ScaleRadius, leastRadius, setting.Largest),
-		setting.Positive(table+".scale_height", c.ScaleHeight),
-		setting.Positive(table+".speed", c.Speed),
-		setting.Within(table+".flattening", c.Flattening, 0.1, 10),
-	)
+	return cmp.Or(c.Orbit.validate(), c.Sun.validate(), c.validateFriction())
 }
 
-// Build validates the table and returns its field, or nil when it names none.
+// HasFriction reports whether the table, which may be nil, asks for dynamical friction.
+func (c *Config) HasFriction() bool { return c != nil && setting.Or(c.DynamicalFriction, false) }
+
+// RewindsFriction reports whether the start of the orbit depends on the cluster's mass.
+func (c *Config) RewindsFriction() bool {
+	return c.HasFriction() && c.Orbit != nil && setting.Or(c.Orbit.Ago, 0) != 0
+}
+
+func (c *Config) validateFriction() error {
+	if !c.HasFriction() {
+		return setting.Given{"coulomb_logarithm": c.CoulombLogarithm != nil}.Refuse("field", "needs dynamical_friction = true")
+	}
+	if c.Preset == "" && !slices.ContainsFunc(c.Components, func(c Component) bool { return !c.changes() && c.Model != "point-mass" }) {
+		return setting.Bad("field.dynamical_friction", "needs a galaxy with a density: a preset, or a static component other than a point mass")
+	}
+	return setting.Within("field.coulomb_logarithm", c.CoulombLogarithm, 0, 100)
+}
+
+// Slips warns of keys that are valid but probably not meant.
+func (c *Config) Slips() (warnings []string) {
+	if c == nil || c.Orbit == nil || c.Orbit.RA == nil {
+		return nil
+	}
+	for i, component := range c.Components {
+		if speed := setting.Or(component.PatternSpeed, 0); speed > 0 {
+			warnings = append(warnings, fmt.Sprintf("%s turns AGAINST the Galaxy, which is clockwise in this frame; pattern_speed = %v turns with it",
+				componentTable(i), -speed))
+		}
+	}
+	return warnings
+}
+
+// Build validates the table and returns its field from t = 0 on, or nil when it names none.
 func (c *Config) Build(units nbody.Units) (nbody.Field, error) {
-	if err := c.Validate(); err != nil || c == nil {
+	m, err := c.Resolve(units, nil, 0, 1)
+	if err != nil {
 		return nil, err
 	}
-	var parts galaxy
-	if c.Preset != "" {
-		if units.Kilograms == 0 {
-			return nil, setting.Bad("field.preset", `needs physical units, such as units.system = "astro"`)
-		}
-		parts = milkyWay(units)
-	}
-	for _, component := range c.Components {
-		parts = append(parts, component.potential(units.G))
-	}
-	if parts == nil {
-		return nil, nil
-	}
-	return parts, nil
+	return m.From(0), nil
 }
 
-func (c *Component) potential(g float64) potential {
-	gm, radius := g*setting.Or(c.Mass, 0), setting.Or(c.ScaleRadius, 0)
-	switch c.Model {
-	case "hernquist":
-		return hernquist{gm, radius}
-	case "nfw":
-		return nfw{gm, radius}
-	case "miyamoto-nagai":
-		return disc{gm, radius, *c.ScaleHeight}
-	case "logarithmic":
-		return logarithmic{*c.Speed, radius, *c.Flattening}
-	}
-	return plummer{gm, radius}
+// astroIn returns a parsec and a km/s in some physical units.
+func astroIn(units nbody.Units) (parsec, speed float64) {
+	astro, _ := nbody.UnitsNamed("astro")
+	return astro.Metres / units.Metres, astro.MetresPerSecond / units.MetresPerSecond
 }
 
 // milkyWay has the nucleus, bulge, disc and halo of the first MilkyWayPotential
@@ -141,4 +106,17 @@ func milkyWay(units nbody.Units) galaxy {
 		disc{6.8e10 * sun, 3000 * parsec, 280 * parsec},
 		nfw{5.4e11 * sun, 15620 * parsec},
 	}
+}
+
+// mw2014 is MWPotential2014 of Bovy (2015), whose bulge, disc and halo give 5, 60 and 35%
+// of the pull that makes 220 km/s at 8 kpc.
+func mw2014(units nbody.Units) galaxy {
+	parsec, speed := astroIn(units)
+	gm := func(share float64, unit potential) float64 {
+		pull, _ := unit.pull(series{c0: math.Pow(8000*parsec, 2)}, series{})
+		return share * math.Pow(220*speed/(8000*parsec), 2) / pull.c0
+	}
+	bulge, plane, halo := cutOff{1, 1900 * parsec}, disc{1, 3000 * parsec, 280 * parsec}, nfw{1, 16000 * parsec}
+	bulge.gm, plane.gm, halo.gm = gm(0.05, bulge), gm(0.6, plane), gm(0.35, halo)
+	return galaxy{bulge, plane, halo}
 }

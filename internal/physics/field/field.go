@@ -1,4 +1,4 @@
-// Package field builds static external potentials from the [field] table. Each
+// Package field builds external potentials from the [field] table. Each
 // force is written once, in Taylor arithmetic along the body's path, which
 // gives the time derivatives that high-order integrators need.
 package field
@@ -25,17 +25,18 @@ func (g galaxy) Potential(pos [3]float64) (total float64) {
 	return total
 }
 
-func (g galaxy) Acceleration(path, acc [][3]float64) {
-	x, y, z := component(path, 0), component(path, 1), component(path, 2)
-	planar2, z2 := x.times(x).plus(y.times(y)), z.times(z)
+func (g galaxy) Acceleration(path, acc [][3]float64) { g.acceleration(0, vectorOf(path)).store(acc) }
+
+func (g galaxy) potential(_ float64, pos [3]float64) float64 { return g.Potential(pos) }
+
+func (g galaxy) acceleration(_ float64, p vector) vector {
+	planar2, z2 := p.x.times(p.x).plus(p.y.times(p.y)), p.z.times(p.z)
 	var planar, vertical series
 	for _, part := range g {
 		inPlane, across := part.pull(planar2, z2)
 		planar, vertical = planar.plus(inPlane), vertical.plus(across)
 	}
-	store(acc, 0, x.times(planar).scaled(-1))
-	store(acc, 1, y.times(planar).scaled(-1))
-	store(acc, 2, z.times(vertical).scaled(-1))
+	return vector{p.x.times(planar).scaled(-1), p.y.times(planar).scaled(-1), p.z.times(vertical).scaled(-1)}
 }
 
 func component(path [][3]float64, axis int) series {

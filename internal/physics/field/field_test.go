@@ -127,16 +127,20 @@ func TestAccelerationDoesNotAllocate(t *testing.T) {
 	}
 }
 
+func startOf(config Config, units nbody.Units) (x, v [3]float64, err error) {
+	m, err := config.Resolve(units, nil, 0, 1)
+	if err != nil {
+		return x, v, err
+	}
+	return m.Start(Satellite{})
+}
+
 func TestMilkyWayCircularSpeedInEveryUnit(t *testing.T) {
 	for _, name := range []string{"astro", "solar", "km"} {
 		units, _ := nbody.UnitsNamed(name)
 		config := Config{Preset: "milky-way", Orbit: &Orbit{Radius: new(8122 * 3.0856776e16 / units.Metres)}}
-		f, err := config.Build(units)
-		if err != nil {
-			t.Fatal(err)
-		}
 		// Eilers et al. (2019) measure 229 km/s at the Sun, to within 2 to 5%.
-		if _, v, err := config.Orbit.Start(f); err != nil || math.Abs(v[1]*units.MetresPerSecond/229e3-1) > 0.02 {
+		if _, v, err := startOf(config, units); err != nil || math.Abs(v[1]*units.MetresPerSecond/229e3-1) > 0.02 {
 			t.Errorf("%s: %v m/s, %v", name, v[1]*units.MetresPerSecond, err)
 		}
 	}
@@ -144,7 +148,9 @@ func TestMilkyWayCircularSpeedInEveryUnit(t *testing.T) {
 
 func TestOrbitsAboutAPointMass(t *testing.T) {
 	for _, pericentre := range []float64{0.5, 3.999, 4} {
-		x, v, err := (&Orbit{Radius: new(4.0), Pericentre: &pericentre}).Start(examples(t)["point-mass"])
+		x, v, err := startOf(Config{
+Components: []Component{{Model: "point-mass", Mass: new(3.0)}}, Orbit: &Orbit{Radius: new(4.0), Pericentre: &pericentre},
+}, nbody.Units{G: 2})
 		if want := math.Sqrt(6 * (2.0/4 - 2/(4+pericentre))); err != nil || x != [3]float64{4} || math.Abs(v[1]/want-1) > 1e-11 {
 			t.Errorf("pericentre %v: x = %v, v = %v, want speed %v; %v", pericentre, x, v, want, err)
 		}
@@ -166,10 +172,7 @@ func TestBadTables(t *testing.T) {
 		"field.orbit.velocity cannot be combined":          {Orbit: &Orbit{Radius: new(1.0), Velocity: []float64{1, 0, 0}}},
 		"field.orbit.pericentre must be between 1e-50 and": {Orbit: &Orbit{Radius: new(1.0), Pericentre: new(2.0)}},
 	} {
-		f, err := config.Build(nbody.Units{G: 1})
-		if err == nil {
-			_, _, err = config.Orbit.Start(f)
-		}
+		_, _, err := startOf(config, nbody.Units{G: 1})
 		if keyError := new(*setting.Error); !errors.As(err, keyError) || !strings.HasPrefix(err.Error(), want) {
 			t.Errorf("got %v, want %s", err, want)
 		}

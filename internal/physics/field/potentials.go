@@ -1,6 +1,10 @@
 package field
 
-import "math"
+import (
+	"math"
+
+	"gonum.org/v1/gonum/mathext"
+)
 
 // potential is symmetric about the z axis and the plane z = 0. Both methods take
 // R² = x² + y² and z².
@@ -97,4 +101,33 @@ func (d disc) pull(planar2, z2 series) (planar, vertical series) {
 	height := thickness.shifted(d.a)
 	planar = planar2.plus(height.times(height)).inverseCubed().scaled(d.gm)
 	return planar, planar.times(height).times(thickness.inverse())
+}
+
+// cutOff is a sphere with the density r^−1.8·exp(−r²/a²), the bulge of Bovy (2015).
+type cutOff struct{ gm, a float64 }
+
+// cutOffPower is (3 − 1.8)/2: the mass within r is the incomplete gamma function of it and r²/a².
+const cutOffPower = 0.6
+
+func (c cutOff) at(planar2, z2 float64) float64 {
+	r2 := planar2 + z2
+	x := r2 / (c.a * c.a)
+	outer := mathext.GammaIncRegComp(cutOffPower-0.5, x) * math.Gamma(cutOffPower-0.5) / math.Gamma(cutOffPower) / c.a
+	if r2 == 0 {
+		return -c.gm * outer
+	}
+	return -c.gm * (mathext.GammaIncReg(cutOffPower, x)/math.Sqrt(r2) + outer)
+}
+
+func (c cutOff) pull(planar2, z2 series) (planar, vertical series) {
+	r2 := planar2.plus(z2)
+	if r2.c0 == 0 {
+		return series{}, series{}
+	}
+	x := r2.scaled(1 / (c.a * c.a))
+	const gamma = 1.489192248812817 // Γ(cutOffPower)
+	slope, bend := math.Exp((cutOffPower-1)*math.Log(x.c0)-x.c0)/gamma, (cutOffPower-1)/x.c0-1
+	mass := series{mathext.GammaIncReg(cutOffPower, x.c0), slope, slope * bend / 2, slope * (bend*bend - (cutOffPower-1)/(x.c0*x.c0)) / 6}
+	pull := x.through(mass).times(r2.inverseCubed()).scaled(c.gm)
+	return pull, pull
 }

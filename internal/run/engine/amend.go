@@ -15,6 +15,9 @@ func (s *Simulation) CheckAmendment(cfg *config.Config, change config.Change) er
 	if reached := s.Reached(); s.Clock.Before(s.Clock.At(cfg.Time.End), reached) {
 		return cfg.Locate(setting.Bad("time.end", "is %g, but the run has passed it and is at t = %.9g", cfg.Time.End, reached.User))
 	}
+	if err := checkTables(cfg, s.fields); err != nil {
+		return cfg.Locate(err)
+	}
 	if change == config.Restart && !canRestart(s.integrator) {
 		return fmt.Errorf("method %s cannot change its settings in a run under way", s.Config.Method.Name)
 	}
@@ -48,8 +51,10 @@ func (s *Simulation) reconfigure(cfg *config.Config, env Environment) error {
 		return err
 	}
 	// Both sums use absolute coordinates, so any digits that groups lose count as error.
-	was, errWas := s.gravity.Totals(s.state, nil)
-	is, errIs := plan.gravity.Totals(s.state, nil)
+	was, errWas := s.gravityNow().Totals(s.state, nil)
+	gravity := plan.gravity
+	gravity.Field = s.gravityNow().Field
+	is, errIs := gravity.Totals(s.state, nil)
 	if err := cmp.Or(errWas, errIs, operatorOf[*bulkMotion](s).takeSample()); err != nil {
 		return errors.Join(err, closeIntegrator(integrator))
 	}

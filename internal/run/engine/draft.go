@@ -130,7 +130,7 @@ func (s *Simulation) checkEdited(whole *Bodies, gone []bool, edit Edit, index ma
 		edited = append(edited, s.Len()+k)
 	}
 	some := whole.Particles.Select(edited)
-	err := cmp.Or(checkValues(some), checkField(some, s.gravity.Field), s.adoptStars(whole, s.myrAt(s.now)), s.completeRadii(whole))
+	err := cmp.Or(checkValues(some), checkField(some, s.gravityNow().Field), s.adoptStars(whole, s.myrAt(s.now)), s.completeRadii(whole))
 	if err == nil && len(edit.Add) > 0 {
 		err = checkSize(s.Config, left)
 	}

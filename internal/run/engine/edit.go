@@ -92,7 +92,8 @@ func (s *Simulation) apply(account string, edit Edit) (removed float64, err erro
 	if err != nil {
 		return 0, err
 	}
-	tracerError := s.tracerError()
+	tracerError, work := s.tracerError(), operatorOf[*fieldWork](s)
+	work.close()
 	s.nextID += int64(len(edit.Add))
 	if err := s.carryOut(d, len(touched) > 0 || len(d.edit.Added) > 0); err != nil {
 		return 0, err
@@ -102,6 +103,7 @@ func (s *Simulation) apply(account string, edit Edit) (removed float64, err erro
 		return 0, err
 	}
 	s.watchTracers(tracerError)
+	work.afterEdit()
 	after, err := s.energyOf(touched)
 	s.ledger.book(account, before-after)
 	return before - after, err

@@ -49,7 +49,15 @@ func (l *ledger) book(account string, removed float64) {
 }
 
 // Accounts returns the energy that each cause has taken away so far.
-func (s *Simulation) Accounts() []Account { return slices.Clone(s.ledger.Accounts) }
+func (s *Simulation) Accounts() []Account {
+	books := ledger{Accounts: slices.Clone(s.ledger.Accounts)}
+	if s.arrived {
+		if work, _ := operatorOf[*fieldWork](s).pending(); work != 0 {
+			books.book(FieldAccount, -work)
+		}
+	}
+	return books.Accounts
+}
 
 // Measurement is the analysis of the bodies with their energy's account.
 type Measurement struct {
@@ -91,7 +99,8 @@ func (s *Simulation) Measure() (*Measurement, error) {
 	if math.IsNaN(analysed.Energy) || math.IsInf(analysed.Energy, 0) {
 		return nil, &method.Failure{Time: s.now.Natural, Problem: "the energy is not finite", Advice: "check the units, or " + s.Advice()}
 	}
-	m := &Measurement{Measurement: analysed, Conserved: analysed.Energy, Removed: s.ledger.Removed}
+	work, _ := operatorOf[*fieldWork](s).pending()
+	m := &Measurement{Measurement: analysed, Conserved: analysed.Energy, Removed: s.ledger.Removed - work}
 	if accountant, ok := s.integrator.(method.Accountant); ok {
 		if m.Conserved, ok = accountant.ConservedAt(s.now.Natural); !ok {
 			m.Conserved = math.NaN()
@@ -112,7 +121,7 @@ func (s *Simulation) Measure() (*Measurement, error) {
 // gravityNow returns the law with the field as it stands after an arrival.
 func (s *Simulation) gravityNow() analysis.Gravity {
 	gravity := s.gravity
-	gravity.Field = external.At(gravity.Field, s.now.Natural)
+	gravity.Field, gravity.Gas = external.At(gravity.Field, s.now.Natural), external.At(gravity.Gas, s.now.Natural)
 	return gravity
 }
 

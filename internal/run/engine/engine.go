@@ -9,6 +9,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/maths/particles"
@@ -75,7 +76,8 @@ func newSimulation(cfg *config.Config, initial *snapshots.Snapshot, env Environm
 	if err := plan.startStars(&start); err != nil {
 		return nil, err
 	}
-	if err := cmp.Or(checkField(p, plan.gravity.Field), plan.resolveRadii(&start.Bodies)); err != nil {
+	began := start.Time.Natural
+	if err := cmp.Or(checkTables(cfg, plan.fields), checkField(p, external.At(plan.fields.From(began), began)), plan.resolveRadii(&start.Bodies)); err != nil {
 		return nil, err
 	}
 	integrator, err := plan.resolve(&start)
@@ -90,6 +92,7 @@ func newSimulation(cfg *config.Config, initial *snapshots.Snapshot, env Environm
 // use replaces the integrator with a new one, which is at the origin.
 func (s *Simulation) use(integrator method.Integrator) error {
 	err := s.retire()
+	s.Plan = s.from(s.origin.Time)
 	s.integrator, s.advanced, s.asked = integrator, false, s.origin.Time
 	s.offerElements()
 	s.state, s.arrived, s.measured = nil, false, nil

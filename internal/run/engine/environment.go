@@ -27,14 +27,11 @@ func OpenBackend(cfg *config.Config) (backend.Backend, error) {
 	return opened, cfg.Locate(err)
 }
 
-// field returns the sum of all external fields, or nil.
-func (e Environment) field(cfg *config.Config) (nbody.Field, error) {
+// fields resolves all external fields, for a run in the direction of span.
+func (e Environment) fields(cfg *config.Config, span float64) (*field.Model, error) {
 	if e.Field != nil && !cfg.Method.Supports.Field {
 		return nil, fmt.Errorf("method %s does not support external fields", cfg.Method.Name)
 	}
-	if cfg.Field == nil {
-		return e.Field, nil
-	}
-	configured, err := cfg.Field.Build(cfg.UnitSystem())
-	return field.Sum(configured, e.Field), err
+	clock := newClock(cfg, span)
+	return cfg.Field.Resolve(cfg.UnitSystem(), e.Field, clock.At(clock.start).Natural, clock.direction)
 }

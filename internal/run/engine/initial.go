@@ -12,8 +12,8 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/opaque"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/files/unit"
-	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/physics/ictable"
 	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
@@ -30,14 +30,12 @@ func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot
 	case config.BodiesModel:
 		initial.Particles, err = listedBodies(cfg)
 		initial.Extra = listedRadii(cfg.IC.Bodies)
-	default:
-		initial.Particles, err = generate(cfg, env.Backend)
 	}
 	if err != nil {
 		return nil, cfg.Locate(err)
 	}
 	cfg = withStart(cfg, initial)
-	if err := placeOnOrbit(cfg, env, initial.Particles); err != nil {
+	if err := placeOnOrbit(cfg, env, initial); err != nil {
 		return nil, cfg.Locate(err)
 	}
 	initial.Time, initial.Units = *cfg.Time.Start, cfg.UnitSystem()
@@ -94,7 +92,7 @@ func restartSlips(cfg *config.Config, s *snapshots.Snapshot) (warnings []string)
 	return warnings
 }
 
-func generate(cfg *config.Config, sums backend.Backend) (*nbody.Particles, error) {
+func generate(cfg *config.Config, sums backend.Backend, around ictable.Surroundings) (*nbody.Particles, error) {
 	units := cfg.UnitSystem()
 	n, err := opaque.Unwrap(ic.Generator()).Count(&cfg.IC.Config, units)
 	if err != nil {
@@ -113,20 +111,7 @@ func generate(cfg *config.Config, sums backend.Backend) (*nbody.Particles, error
 		defer host.Close()
 		sums = host
 	}
-	return opaque.Unwrap(ic.Generator()).Generate(&cfg.IC.Config, units, sums)
-}
-
-func placeOnOrbit(cfg *config.Config, env Environment, p *nbody.Particles) error {
-	if cfg.Field == nil || cfg.Field.Orbit == nil {
-		return nil
-	}
-	external, err := env.field(cfg)
-	if err != nil {
-		return err
-	}
-	x, v, err := cfg.Field.Orbit.Start(external)
-	particles.Shift(p, x, v)
-	return err
+	return opaque.Unwrap(ic.Generator()).GenerateIn(&cfg.IC.Config, units, sums, around)
 }
 
 // checkField refuses a body at a singular point of the external field, which may be nil.

@@ -29,7 +29,10 @@ type operator interface {
 // newOperators returns them in the order in which they act when they are due together.
 // Error control comes last, since it remembers what the others have done.
 func (s *Simulation) newOperators() []operator {
-	return []operator{&bulkMotion{s: s}, &escapers{s: s}, &mergers{s: s}, &evolution{s: s}, &errorControl{s: s}}
+	return []operator{
+		&bulkMotion{s: s}, &fieldWork{s: s}, &friction{s: s}, &recentring{s: s},
+		&escapers{s: s}, &mergers{s: s}, &evolution{s: s}, &errorControl{s: s},
+	}
 }
 
 // operatorOf returns the operator of some type.

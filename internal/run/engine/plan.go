@@ -10,6 +10,7 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/physics/analysis"
+	"github.com/firn-nbody/firn/internal/physics/field"
 	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/nbody"
 	"github.com/firn-nbody/firn/snapshots"
@@ -23,19 +24,30 @@ type Plan struct {
 	Clock  Clock
 
 	span    float64 // natural; as first configured
-	gravity analysis.Gravity
+	fields  *field.Model
+	gravity analysis.Gravity // with the field up to its next break
 	stars   *population // nil without [stellar]
 }
 
 // newPlan takes on a configuration that has its start and its units.
 func newPlan(cfg *config.Config, span float64, env Environment) (*Plan, error) {
-	external, err := env.field(cfg)
+	fields, err := env.fields(cfg, span)
 	stars, errStars := newPopulation(cfg, span)
+	if err := cmp.Or(err, errStars); err != nil {
+		return nil, err
+	}
 	units := cfg.UnitSystem()
 	return &Plan{
-		Config: cfg, Units: units, Clock: newClock(cfg, span), span: span, stars: stars,
-		gravity: analysis.Gravity{G: units.G, Softening: cfg.Gravity.Softening, Field: external, Backend: env.Backend},
-	}, cmp.Or(err, errStars)
+		Config: cfg, Units: units, Clock: newClock(cfg, span), span: span, fields: fields, stars: stars,
+		gravity: analysis.Gravity{G: units.G, Softening: cfg.Gravity.Softening, Comoving: fields.Comoving(), Backend: env.Backend},
+	}, nil
+}
+
+// from returns the plan for an integrator that starts at t.
+func (p *Plan) from(t Instant) *Plan {
+	next := *p
+	next.gravity.Field, next.gravity.Gas = p.fields.From(t.Natural), p.fields.Gas(t.Natural)
+	return &next
 }
 
 // withStart returns a copy of a configuration with the time and the units that the
@@ -88,7 +100,7 @@ func (p *Plan) setup(start *origin, stepFactor float64) method.Setup {
 	return method.Setup{
 		Particles: &start.Particles, Start: start.Time.Natural, Span: p.span,
 		Units: p.Units, Softening: p.gravity.Softening, Precision: backend.Precision(p.Config.Gravity.Precision),
-		Field: p.gravity.Field, Radii: p.radii(&start.Bodies), Backend: p.gravity.Backend,
+		Field: p.fields.From(start.Time.Natural), Radii: p.radii(&start.Bodies), Backend: p.gravity.Backend,
 		Options: shortenSteps(p.naturalOptions(), stepFactor),
 	}
 }
