@@ -25,12 +25,6 @@ type fieldWork struct {
 	Next    Instant
 }
 
-type fieldWorkRecord struct {
-	Samples []sampleRecord
-	Step    float64
-	Next    instantRecord
-}
-
 func (w *fieldWork) sync(c *state.Codec) {
 	if c.Holds("field_work") {
 		state.SyncAs[fieldWorkRecord](c, "field_work", w)

@@ -20,8 +20,6 @@ type friction struct {
 	From, To float64 // the interval, in natural time
 }
 
-type frictionRecord struct{ From, To float64 }
-
 func (f *friction) sync(c *state.Codec) {
 	if c.Holds("friction") {
 		state.SyncAs[frictionRecord](c, "friction", f)
@@ -94,8 +92,6 @@ type recentring struct {
 	s    *Simulation
 	Next Instant
 }
-
-type recentringRecord struct{ Next instantRecord }
 
 func (r *recentring) sync(c *state.Codec) {
 	if c.Holds("recentring") {

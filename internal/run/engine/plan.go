@@ -26,7 +26,7 @@ type Plan struct {
 	span    float64 // natural; as first configured
 	fields  *field.Model
 	gravity analysis.Gravity // with the field up to its next break
-	stars   *population // nil without [stellar]
+	stars   *population      // nil without [stellar]
 }
 
 // newPlan takes on a configuration that has its start and its units.

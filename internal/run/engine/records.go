@@ -105,3 +105,13 @@ type tracerWatchRecord struct {
 	Initial, Scales []float64
 	Earlier         float64
 }
+
+type fieldWorkRecord struct {
+	Samples []sampleRecord
+	Step    float64
+	Next    instantRecord
+}
+
+type frictionRecord struct{ From, To float64 }
+
+type recentringRecord struct{ Next instantRecord }
