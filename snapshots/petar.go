@@ -73,7 +73,9 @@ func petarLayout(rows *textfile.Rows, header *petarHeader) (*layout, error) {
 	l := standardLayout(width, rows.Line())
 	l.column[identity] = width - header.external - petarAfterID
 	if width-header.external == petarEvolved {
-		l.unused = []string{"the stars' evolution"}
+		for _, j := range petarStarColumns() {
+			l.extras = append(l.extras, &extraColumn{index: j})
+		}
 	}
 	return l, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -80,19 +81,29 @@ func (l *petarBinary) read(file *io.SectionReader, target nbody.Units) (*Snapsho
 	s := &Snapshot{Time: b.float(8), Particles: nbody.NewParticles(int(l.count))}
 	var centre [required]float64
 	b.floats(centre[posX:][:6*l.external], 8)
-	columns := columnsOf(s.Particles)
+	var stars petarStars
+	columns, wanted := columnsOf(s.Particles), petarStarColumns()
 	for i := range s.Particles.ID {
 		for q, column := range columns {
 			if column[i] = b.float(8); centre[q] != 0 {
 				column[i] += centre[q]
 			}
 		}
-		b.skip(2 * (l.words - petarAfterID - required))
+		for j := required; j < l.words-petarAfterID; j++ {
+			switch {
+			case l.words != petarEvolved || !slices.Contains(wanted, j):
+				b.skip(2)
+			case j == petarType:
+				stars[j] = append(stars[j], float64(int64(b.bits(8))))
+			default:
+				stars[j] = append(stars[j], b.float(8))
+			}
+		}
 		s.Particles.ID[i] = int64(b.bits(8))
 		b.skip(2 * (petarAfterID - 1 + l.external))
 	}
 	if l.words == petarEvolved {
-		s.warn("the stars' evolution was not read")
+		stars.addTo(s)
 	}
 	s.warnOfPetarUnits(target)
 	return s, b.err

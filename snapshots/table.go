@@ -63,7 +63,15 @@ func readTable(r io.Reader, name string, options ReadOptions) (*Snapshot, error)
 	if err := t.applyUnits(); err != nil {
 		return nil, err
 	}
-	t.layout.keepExtras(&t.snapshot)
+	if t.preamble.petar != nil && t.layout.extras != nil && len(t.options.Columns) == 0 {
+		var stars petarStars
+		for _, column := range t.layout.extras {
+			stars[column.index] = column.values
+		}
+		stars.addTo(&t.snapshot)
+	} else {
+		t.layout.keepExtras(&t.snapshot)
+	}
 	t.doubtOrder()
 	t.reportOmissions()
 	snapshot := t.snapshot

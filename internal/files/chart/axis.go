@@ -43,6 +43,9 @@ func (a Axis) finish(axis *plot.Axis) {
 		axis.Min, axis.Max = axis.Min-1e-9*size, axis.Max+1e-9*size
 	}
 	axis.Tick.Marker = plot.TickerFunc(linearTicks)
+	if a.Reversed {
+		axis.Scale = plot.InvertedScale{Normalizer: plot.LinearScale{}}
+	}
 }
 
 // equalise widens one axis to the scale of the other. That changes the labels

@@ -40,6 +40,7 @@ type Axis struct {
 	Label    string
 	Log      bool // unless the data span less than a factor of ten
 	FromZero bool
+	Reversed bool // of a linear axis
 }
 
 // Bar is a labelled amount.

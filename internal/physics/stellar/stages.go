@@ -133,7 +133,7 @@ func (m *Model) checkSupport(s *Star) Supernova {
 // restarts for a helium star and for a remnant.
 func (m *Model) SetAge(s *Star, age float64) {
 	if s.Type.IsRemnant() {
-		s.Progress = max(0, age)
+		s.Progress, s.Track = max(0, age), s.Mass
 		return
 	}
 	first, own := MainSequence, max(s.Type, MainSequence)

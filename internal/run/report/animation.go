@@ -30,6 +30,9 @@ type animation struct {
 	// Positions holds x, y and z about the frame's centre, by frame and body, as
 	// little-endian float32. A body that is gone has NaN.
 	Positions []byte `json:"positions"`
+
+	// Looks is nil unless the stars evolve; see appendLooks.
+	Looks []byte `json:"looks"`
 }
 
 func (r *run) animation() *animation {
@@ -37,7 +40,7 @@ func (r *run) animation() *animation {
 	if len(f.frames) == 0 {
 		return nil
 	}
-	a := &animation{TimeUnit: r.units.Time, LengthUnit: r.units.Length, Components: r.components(f.cast)}
+	a := &animation{TimeUnit: r.units.Time, LengthUnit: r.units.Length, Components: r.components(f.cast), Looks: f.looks}
 	centres := make([][3]float64, len(f.frames))
 	var radii []float64
 	for k, frame := range f.frames {

@@ -25,6 +25,10 @@ type film struct {
 	cast            *nbody.Particles      // the bodies that are shown, as they start
 	frames          []*snapshots.Snapshot // each cut down to the cast
 	stills          []*snapshots.Snapshot // whole: the first, a middle one and the last
+
+	// Where the stars evolve.
+	light []map[int64]starlight // of each still
+	looks []byte                // of the frames; see appendLooks
 }
 
 // few reports whether every body, tracers included, can be followed by name.
@@ -37,8 +41,9 @@ func (f *film) cluster() bool { return f.massive > fewBodies || len(f.frames) ==
 func (r *run) readFilm() {
 	paths := runfolder.SnapshotFiles(r.dir)
 	var first *snapshots.Snapshot
+	var light map[int64]starlight
 	for ; len(paths) > 0 && first == nil; paths = paths[1:] {
-		first = r.readSnapshot(paths[0])
+		first, light = r.readSnapshot(paths[0])
 	}
 	if first == nil {
 		return
@@ -53,32 +58,38 @@ func (r *run) readFilm() {
 		shown[id] = true
 	}
 	f.frames, f.stills = []*snapshots.Snapshot{{Time: first.Time, Particles: f.cast}}, []*snapshots.Snapshot{first}
+	if light != nil {
+		f.light, f.looks = append(f.light, light), appendLooks(nil, f.cast.ID, light)
+	}
 
 	count := min(len(paths), maxFrames, maxPositions/f.cast.Len(), max(2, maxRead/f.bodies))
 	for k := 1; k <= count; k++ {
-		s := r.readSnapshot(paths[k*len(paths)/count-1])
+		s, light := r.readSnapshot(paths[k*len(paths)/count-1])
 		if s == nil {
 			continue
 		}
 		p := s.Particles
 		f.frames = append(f.frames, &snapshots.Snapshot{Time: s.Time, Particles: where(p, func(i int) bool { return shown[p.ID[i]] })})
+		if f.looks != nil {
+			f.looks = appendLooks(f.looks, f.cast.ID, light)
+		}
 		if k == count/2 || k == count {
-			f.stills = append(f.stills, s)
+			f.stills, f.light = append(f.stills, s), append(f.light, light)
 		}
 	}
 }
 
-func (r *run) readSnapshot(path string) *snapshots.Snapshot {
+func (r *run) readSnapshot(path string) (*snapshots.Snapshot, map[int64]starlight) {
 	s, err := snapshots.Read(path)
 	if err != nil {
 		r.warn(err)
-		return nil
+		return nil, nil
 	}
 	p := s.Particles
 	if slices.Contains(p.Mass, 0) {
 		p = p.Select(particles.TracersLast(p))
 	}
-	return &snapshots.Snapshot{Time: s.Time, Particles: p}
+	return &snapshots.Snapshot{Time: s.Time, Particles: p}, starlightOf(s)
 }
 
 // chooseCast takes the heaviest bodies, and an even sample of all.

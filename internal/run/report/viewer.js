@@ -10,6 +10,8 @@
   const palette = ["#6cb8f0", "#ff9450", "#3ed2a6", "#f0a0cc", "#ffc94d", "#b5e3ff", "#b592e8", "#ffffff", "#c9a866", "#cccc66"];
   const colours = data.masses.map(colourOf);
   const sizes = data.masses.map(sizeOf);
+  const looks = data.looks && Uint8Array.from(atob(data.looks), (character) => character.charCodeAt(0));
+  const starColours = Array.from({ length: 256 }, (_, code) => starColour(code));
   let turn = 0, tilt = 0, timer = null;
 
   function decode(base64) {
@@ -24,6 +26,35 @@
     if (mass === 0) return "#7d8594";
     if (data.components) return palette[data.components[body] % palette.length];
     return mass > 8 ? "#8cc4ff" : mass > 2.5 ? "#e4eeff" : mass > 0.7 ? "#ffe9b8" : "#ffab73";
+  }
+
+  // From red at 3000 K through white at 6300 K to blue at 25000 K. stars.go describes the codes.
+  function starColour(code) {
+    if (code === 255) return "#c77dff";
+    const cool = Math.min(Math.max((80 - code) / 32, 0), 1), hot = Math.min(Math.max((code - 80) / 60, 0), 1);
+    return `rgb(${255 - 135 * hot}, ${245 - 115 * cool - 75 * hot}, ${235 - 165 * cool + 20 * hot})`;
+  }
+
+  // Returns the codes of a star's temperature and luminosity, or null for any other body.
+  function lookOf(frame, body) {
+    const at = 2 * (frame * bodies + body);
+    return looks && looks[at] > 0 ? [looks[at], looks[at + 1]] : null;
+  }
+
+  // A Hertzsprung-Russell diagram of the frame, in the top right corner.
+  function drawDiagram(frame, width, height) {
+    const size = Math.min(0.4 * height, 0.3 * width), left = width - size - 12, top = 12;
+    pen.fillStyle = "rgba(40, 46, 60, 0.85)";
+    pen.fillRect(left, top, size, size);
+    for (let body = 0; body < bodies; body++) {
+      const look = lookOf(frame, body);
+      if (look === null || look[0] === 255) continue;
+      pen.fillStyle = starColours[look[0]];
+      dot([left + size * Math.min(1 - (look[0] - 30) / 226, 1), top + size * (1 - look[1] / 255)], 1.2);
+    }
+    pen.fillStyle = "#d5dbe6";
+    pen.fillText("↑ log L", left + 6, top + 18);
+    pen.fillText("← log T", left + 6, top + size - 8);
   }
 
   function sizeOf(mass) {
@@ -50,7 +81,8 @@
   function drawBodies(frame, project) {
     for (let body = 0; body < bodies; body++) {
       const point = project(frame, body);
-      pen.fillStyle = colours[body];
+      const look = data.names ? null : lookOf(frame, body);
+      pen.fillStyle = look ? starColours[look[0]] : colours[body];
       if (data.names) {
         pen.globalAlpha = 0.45;
         for (let past = Math.max(0, frame - 300); past < frame; past++) dot(project(past, body), 1);
@@ -59,7 +91,7 @@
       } else {
         pen.globalAlpha = 0.8;
       }
-      dot(point, sizes[body]);
+      dot(point, look && look[0] < 255 ? Math.max(1.6 * 1.016 ** (look[1] - 112), 0.8) : sizes[body]);
     }
     pen.globalAlpha = 1;
   }
@@ -85,6 +117,7 @@
     pen.font = "14px system-ui, sans-serif";
     drawBodies(frame, projection(width, height, scale));
     drawLabels(frame, height, scale / data.radius);
+    if (looks) drawDiagram(frame, width, height);
   }
 
   function pause() {
