@@ -1,7 +1,7 @@
 // Package cpu is the back end that runs on the host's cores and vector units.
 //
-// Every kernel has a plain Go form and generated AVX2 and AVX-512 twins. Work is
-// cut into tiles whose shape depends on the sizes of the sets alone, and tiles are
+// Every kernel has a plain Go form and generated AVX2, AVX-512 and NEON twins. Work
+// is cut into tiles whose shape depends on the sizes of the sets alone, and tiles are
 // added in a fixed order, so the thread count never changes a bit of the result.
 package cpu
 
@@ -23,7 +23,7 @@ const maxThreads = 4096
 // Options configures the back end. The zero value uses all that the machine has.
 type Options struct {
 	Threads int    // 0 for every core
-	ISA     string // "avx512", "avx2" or "go"; "" or "auto" for the best available
+	ISA     string // "avx512", "avx2", "neon" or "go"; "" or "auto" for the best available
 }
 
 // host implements backend.Backend.

@@ -9,7 +9,7 @@ TEXT ·predict2AVX2(SB), $0-48
 	MOVQ         count+24(FP), BX
 	MOVQ         out+40(FP), SI
 	SHLQ         $0x05, CX
-	VBROADCASTSD t+32(FP), Y15
+	VBROADCASTSD t+32(FP), Y12
 	VXORPD       Y14, Y14, Y14
 
 star:
@@ -17,7 +17,7 @@ star:
 	IMULQ        CX, DI
 	ADDQ         AX, DI
 	VBROADCASTSD 56(DI), Y13
-	VSUBPD       Y13, Y15, Y13
+	VSUBPD       Y13, Y12, Y13
 	VBLENDPD     $0x08, Y14, Y13, Y13
 	LEAQ         -64(CX), R8
 	VMOVUPD      32(DI)(R8*1), Y0
@@ -52,7 +52,7 @@ TEXT ·predict3AVX2(SB), $0-48
 	MOVQ         count+24(FP), BX
 	MOVQ         out+40(FP), SI
 	SHLQ         $0x05, CX
-	VBROADCASTSD t+32(FP), Y15
+	VBROADCASTSD t+32(FP), Y12
 	VXORPD       Y14, Y14, Y14
 
 star:
@@ -60,7 +60,7 @@ star:
 	IMULQ        CX, DI
 	ADDQ         AX, DI
 	VBROADCASTSD 56(DI), Y13
-	VSUBPD       Y13, Y15, Y13
+	VSUBPD       Y13, Y12, Y13
 	VBLENDPD     $0x08, Y14, Y13, Y13
 	LEAQ         -96(CX), R8
 	VMOVUPD      64(DI)(R8*1), Y0
@@ -100,7 +100,7 @@ TEXT ·predict4AVX2(SB), $0-48
 	MOVQ         count+24(FP), BX
 	MOVQ         out+40(FP), SI
 	SHLQ         $0x05, CX
-	VBROADCASTSD t+32(FP), Y15
+	VBROADCASTSD t+32(FP), Y12
 	VXORPD       Y14, Y14, Y14
 
 star:
@@ -108,7 +108,7 @@ star:
 	IMULQ        CX, DI
 	ADDQ         AX, DI
 	VBROADCASTSD 56(DI), Y13
-	VSUBPD       Y13, Y15, Y13
+	VSUBPD       Y13, Y12, Y13
 	VBLENDPD     $0x08, Y14, Y13, Y13
 	LEAQ         -128(CX), R8
 	VMOVUPD      96(DI)(R8*1), Y0

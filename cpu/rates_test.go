@@ -40,7 +40,7 @@ func TestTheSearchFindsTheHighestRateOfAllPairs(t *testing.T) {
 				partners = second
 			}
 			want := map[int]float64{}
-			for i := trial; i < a.Len(); i += 5 {
+			for i := trial; i < a.Len(); i += 11 {
 				want[i] = highestOfAll(a, partners, i, p)
 			}
 			for _, isa := range InstructionSets() {

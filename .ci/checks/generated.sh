@@ -1,5 +1,5 @@
 # The committed assembly is what the generator writes, and go.mod is tidy.
-sums() { find . -name '*_amd64.*' -print0 | sort -z | xargs -0 sha256sum; }
+sums() { find . \( -name '*_amd64.*' -o -name '*_arm64.*' \) -print0 | sort -z | xargs -0 sha256sum; }
 before=$(sums)
 make generate
 if ! diff <(echo "$before") <(sums); then

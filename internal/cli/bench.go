@@ -57,7 +57,7 @@ func benchCommand() *cobra.Command {
 	flags.IntVar(&n, "n", 4096, "the number of bodies for the kernels")
 	flags.IntVar(&options.Threads, "threads", 0, "the number of CPU threads (default every core)")
 	flags.StringVar(&options.Backend, "backend", options.Backend, "auto, cpu or cuda")
-	flags.StringVar(&options.ISA, "isa", options.ISA, "the instruction set: auto, avx512, avx2 or go")
+	flags.StringVar(&options.ISA, "isa", options.ISA, "the instruction set: auto, avx512, avx2, neon or go")
 	return command
 }
 

@@ -22,7 +22,7 @@ const maxDevices = 256
 type Options struct {
 	Backend string `toml:"backend" choices:"auto,cpu,cuda" doc:"Where the pair sums run; auto takes the GPUs if they pass a self-check."`
 	Threads int    `toml:"threads" doc:"The number of CPU threads; 0 uses every core, or each MPI rank's share of them."`
-	ISA     string `toml:"isa" choices:"auto,avx512,avx2,go" doc:"The CPU's instruction set; auto takes the widest."`
+	ISA     string `toml:"isa" choices:"auto,avx512,avx2,neon,go" doc:"The CPU's instruction set; auto takes the widest."`
 
 	Devices     []int `toml:"devices" default:"all" doc:"The GPUs to use, numbered as by firn devices; by default all."`
 	GPUMinPairs int64 `toml:"gpu_min_pairs" doc:"Sums with fewer pairs stay on the CPU; 0 sends them all to the GPU."`

@@ -3,6 +3,7 @@
 package isa
 
 import (
+	"runtime"
 	"slices"
 
 	"golang.org/x/sys/cpu"
@@ -12,12 +13,15 @@ import (
 const (
 	AVX512 = "avx512"
 	AVX2   = "avx2"
+	NEON   = "neon"
 	Go     = "go"
 )
 
 // Available returns those that this machine can run, best first.
 func Available() []string {
 	switch x86 := &cpu.X86; {
+	case runtime.GOARCH == "arm64": // which always has it
+		return []string{NEON, Go}
 	case !x86.HasAVX2 || !x86.HasFMA:
 		return []string{Go}
 	case !x86.HasAVX512F || !x86.HasAVX512DQ || !x86.HasAVX512VL:

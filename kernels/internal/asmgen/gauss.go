@@ -13,18 +13,16 @@ import (
 // Gauss writes the kernels of irkgl16. The eight stages of one variable lie
 // together, and fill one AVX-512 vector or two of AVX2. See integrators/irk/kernels.go.
 func (files) Gauss() {
-	write("internal/solvers/irk", "lanes", func(ctx *build.Context) {
-		for _, target := range instructionSets() {
-			gaussStages(simd.Begin(ctx, target, "stages",
-				"func(matrix *[9][8]float64, h float64, triples int, increments *[8]float64, stages *[8]float64, y *float64, lost *float64, rate *float64, changes *float64)",
-				"is the kernel stages."))
-			gaussGravity(simd.Begin(ctx, target, "gravity",
-				"func(stages *[8]float64, increments *[8]float64, weights *[8]float64, gm *float64, bodies int, rows int, softening2 float64)",
-				"is the kernel gravity."))
-			gaussFinish(simd.Begin(ctx, target, "finish",
-				"func(nodes *[8]float64, h float64, blocks int, increments *[8]float64, x *float64, xLost *float64, v *float64, vLost *float64)",
-				"is the kernel finish."))
-		}
+	writeAll("internal/solvers/irk", "lanes", func(ctx *build.Context, target simd.Target) {
+		gaussStages(simd.Begin(ctx, target, "stages",
+			"func(matrix *[9][8]float64, h float64, triples int, increments *[8]float64, stages *[8]float64, y *float64, lost *float64, rate *float64, changes *float64)",
+			"is the kernel stages."))
+		gaussGravity(simd.Begin(ctx, target, "gravity",
+			"func(stages *[8]float64, increments *[8]float64, weights *[8]float64, gm *float64, bodies int, rows int, softening2 float64)",
+			"is the kernel gravity."))
+		gaussFinish(simd.Begin(ctx, target, "finish",
+			"func(nodes *[8]float64, h float64, blocks int, increments *[8]float64, x *float64, xLost *float64, v *float64, vLost *float64)",
+			"is the kernel finish."))
 	})
 }
 

@@ -12,9 +12,11 @@ import (
 	"reflect"
 
 	"github.com/mmcloughlin/avo/build"
+	"github.com/mmcloughlin/avo/ir"
 	"github.com/mmcloughlin/avo/pass"
 	"github.com/mmcloughlin/avo/printer"
 
+	"github.com/firn-nbody/firn/kernels/internal/asmgen/neon"
 	"github.com/firn-nbody/firn/kernels/internal/asmgen/simd"
 )
 
@@ -26,11 +28,27 @@ func main() {
 	}
 }
 
-// instructionSets lists the double-precision targets.
+// instructionSets lists the double-precision targets on amd64.
 func instructionSets() []simd.Target { return []simd.Target{{Wide: false}, {Wide: true}} }
 
 // write generates stem_amd64.s and stem_amd64.go in a folder of the main module.
 func write(folder, stem string, define func(ctx *build.Context)) {
+	file := compile(stem, define)
+	save(folder, stem+"_amd64", file, printed(printer.NewGoAsm, folder, file))
+}
+
+// writeAll is write for every instruction set, and so generates stem_arm64.* too.
+func writeAll(folder, stem string, define func(ctx *build.Context, target simd.Target)) {
+	write(folder, stem, func(ctx *build.Context) {
+		for _, target := range instructionSets() {
+			define(ctx, target)
+		}
+	})
+	file := compile(stem, func(ctx *build.Context) { define(ctx, simd.Target{NEON: true}) })
+	save(folder, stem+"_arm64", file, neon.Print(file))
+}
+
+func compile(stem string, define func(ctx *build.Context)) *ir.File {
 	ctx := build.NewContext()
 	define(ctx)
 	file, err := ctx.Result()
@@ -40,13 +58,21 @@ func write(folder, stem string, define func(ctx *build.Context)) {
 	if err != nil {
 		log.Fatalf("%s: %v", stem, err)
 	}
-	config := printer.Config{Name: "asmgen", Pkg: filepath.Base(folder)}
-	for suffix, format := range map[string]printer.Builder{"_amd64.s": printer.NewGoAsm, "_amd64.go": printer.NewStubs} {
-		text, err := format(config).Print(file)
-		if err == nil {
-			err = os.WriteFile(filepath.Join("../../..", folder, stem+suffix), text, 0o644)
-		}
-		if err != nil {
+	return file
+}
+
+func printed(format printer.Builder, folder string, file *ir.File) []byte {
+	text, err := format(printer.Config{Name: "asmgen", Pkg: filepath.Base(folder)}).Print(file)
+	if err != nil {
+		log.Fatal(err)
+	}
+	return text
+}
+
+// save writes some assembly, and beside it the declarations of its functions.
+func save(folder, name string, file *ir.File, assembly []byte) {
+	for suffix, text := range map[string][]byte{".s": assembly, ".go": printed(printer.NewStubs, folder, file)} {
+		if err := os.WriteFile(filepath.Join("../../..", folder, name+suffix), text, 0o644); err != nil {
 			log.Fatal(err)
 		}
 	}

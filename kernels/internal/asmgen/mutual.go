@@ -12,17 +12,15 @@ import (
 // blocks of column bodies, and uses every pair for both. See cpu/columns.go for
 // the layout.
 func (files) Mutual() {
-	write("cpu", "mutual", func(ctx *build.Context) {
-		for _, target := range instructionSets() {
-			acceleration(beginMutual(ctx, target, "acceleration", false, 3))
-			potential(beginMutual(ctx, target, "potential", false, 1))
-			gradient(beginMutual(ctx, target, "gradient", true, 3))
-			stepRate(beginMutual(ctx, target, "stepRate", true, 1))
-			highestRate(ctx, target)
-			target.Single = true
-			accelerationSingle(beginMutual(ctx, target, "accelerationSingle", false, 3))
-			gradientSingle(beginMutual(ctx, target, "gradientSingle", true, 3))
-		}
+	writeAll("cpu", "mutual", func(ctx *build.Context, target simd.Target) {
+		acceleration(beginMutual(ctx, target, "acceleration", false, 3))
+		potential(beginMutual(ctx, target, "potential", false, 1))
+		gradient(beginMutual(ctx, target, "gradient", true, 3))
+		stepRate(beginMutual(ctx, target, "stepRate", true, 1))
+		highestRate(ctx, target)
+		target.Single = true
+		accelerationSingle(beginMutual(ctx, target, "accelerationSingle", false, 3))
+		gradientSingle(beginMutual(ctx, target, "gradientSingle", true, 3))
 	})
 }
 

@@ -13,22 +13,22 @@ import (
 // Nordsieck writes the Hermite corrector, with one term of one star in a vector.
 // It repeats nordsieck.Scheme.plainStep operation for operation.
 func (files) Nordsieck() {
-	write("integrators/internal/cluster/nordsieck", "step", func(ctx *build.Context) {
-		for points := 2; points <= 3; points++ {
+	writeAll("integrators/internal/cluster/nordsieck", "step", func(ctx *build.Context, target simd.Target) {
+		for points := 2; points <= 3 && !target.Wide; points++ {
 			for measured := 2; measured <= 4; measured++ {
-				correctorStep(ctx, points, measured, false)
+				correctorStep(ctx, target, points, measured, false)
 			}
-			correctorStep(ctx, points, 2, true)
+			correctorStep(ctx, target, points, 2, true)
 		}
 	})
 }
 
-func correctorStep(ctx *build.Context, points, measured int, split bool) {
+func correctorStep(ctx *build.Context, target simd.Target, points, measured int, split bool) {
 	name := fmt.Sprintf("step%dx%d", points, measured)
 	if split {
 		name += "Split"
 	}
-	k := simd.Begin(ctx, simd.Target{}, name,
+	k := simd.Begin(ctx, target, name,
 		"func(track, regular, force *[4]float64, weights *float64, h float64, norms *[16]float64)", "is a stepKernel.")
 	track, force, weights, norms := k.Param("track"), k.Param("force"), k.Param("weights"), k.Param("norms")
 	term := func(base reg.Register, n int) operand.Mem { return simd.At(base, 32*n) }

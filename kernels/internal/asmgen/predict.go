@@ -12,26 +12,26 @@ import (
 
 // Predict writes the kernels that bring tracks to a common time and lay them out in blocks.
 func (files) Predict() {
-	write("cpu", "predict", func(ctx *build.Context) {
-		for terms := 2; terms <= 4; terms++ {
-			predict(ctx, terms)
+	writeAll("cpu", "predict", func(ctx *build.Context, target simd.Target) {
+		if !target.Wide {
+			for terms := 2; terms <= 4; terms++ {
+				predict(ctx, target, terms)
+			}
+			prefetch(ctx, target)
 		}
-		prefetch(ctx)
-		for _, target := range instructionSets() {
-			pack(ctx, target)
-			packSingle(ctx, target)
-		}
+		pack(ctx, target)
+		packSingle(ctx, target)
 	})
 }
 
 // predict is Horner's rule with derivatives, one star in a vector of four doubles.
 // The time step's last lane is zero, so the scalars in the last lanes pass through.
-func predict(ctx *build.Context, terms int) {
-	k := simd.Begin(ctx, simd.Target{}, fmt.Sprint("predict", terms),
+func predict(ctx *build.Context, target simd.Target, terms int) {
+	k := simd.Begin(ctx, target, fmt.Sprint("predict", terms),
 		"func(series *[4]float64, length int, stars *int32, count int, t float64, out *[4]float64)", "is a predictKernel.")
 	series, stride, stars, count, out := k.Param("series"), k.Param("length"), k.Param("stars"), k.Param("count"), k.Param("out")
 	t, _ := ctx.Param("t").Resolve()
-	now, zero, dt := reg.Y15, reg.Y14, reg.Y13
+	now, zero, dt := reg.Y12, reg.Y14, reg.Y13
 	sums := []reg.Register{reg.Y0, reg.Y1, reg.Y2, reg.Y3}[:terms]
 	track, offset := ctx.GP64(), ctx.GP64()
 
@@ -81,8 +81,8 @@ func predict(ctx *build.Context, terms int) {
 	ctx.RET()
 }
 
-func prefetch(ctx *build.Context) {
-	k := simd.Begin(ctx, simd.Target{}, "prefetch", "func(list *int32, lines int)", "asks for some cache lines ahead of their use.")
+func prefetch(ctx *build.Context, target simd.Target) {
+	k := simd.Begin(ctx, target, "prefetch", "func(list *int32, lines int)", "asks for some cache lines ahead of their use.")
 	list := k.Param("list")
 	k.Loop(k.Param("lines"), func() {
 		k.Scalar(func() { ctx.PREFETCHT0(simd.At(list, 0)) })

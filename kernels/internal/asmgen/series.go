@@ -15,17 +15,16 @@ import (
 // the force on one star, from sources in blocks or picked by a list. See
 // cpu/kernels.go for the arguments and layouts.
 func (files) Series() {
-	write("cpu", "series", func(ctx *build.Context) {
-		for _, target := range instructionSets() {
-			for terms := 2; terms <= 4; terms++ {
-				allSources(ctx, target, terms)
-			}
-			for terms := 2; terms <= 6; terms += 2 {
-				listedSources(ctx, target, terms)
-			}
-			distantSources(ctx, target, "distant", "float64")
-			distantSources(ctx, simd.Target{Wide: target.Wide, Single: true}, "distantSingle", "float32")
+	writeAll("cpu", "series", func(ctx *build.Context, target simd.Target) {
+		for terms := 2; terms <= 4; terms++ {
+			allSources(ctx, target, terms)
 		}
+		for terms := 2; terms <= 6; terms += 2 {
+			listedSources(ctx, target, terms)
+		}
+		distantSources(ctx, target, "distant", "float64")
+		target.Single = true
+		distantSources(ctx, target, "distantSingle", "float32")
 	})
 }
 

@@ -18,12 +18,10 @@ const (
 
 // Tangents writes the kernels that carry ahl21's Jacobian, one column in each lane.
 func (files) Tangents() {
-	write("internal/solvers/ahl21", "tangents", func(ctx *build.Context) {
-		for _, target := range instructionSets() {
-			tangentPair(ctx, target, "pair", 0)
-			tangentPair(ctx, target, "kick", 3)
-			tangentDrift(ctx, target)
-		}
+	writeAll("internal/solvers/ahl21", "tangents", func(ctx *build.Context, target simd.Target) {
+		tangentPair(ctx, target, "pair", 0)
+		tangentPair(ctx, target, "kick", 3)
+		tangentDrift(ctx, target)
 	})
 }
 

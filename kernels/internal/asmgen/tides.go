@@ -11,12 +11,10 @@ import (
 // Tides writes the kernels for the near perturbers of a regularised group, which lie
 // in the lanes. See groups/near.go.
 func (files) Tides() {
-	write("integrators/internal/cluster/groups", "lanes", func(ctx *build.Context) {
-		for _, target := range instructionSets() {
-			tidesPlace(simd.Begin(ctx, target, "place", "func(octets *[22][8]float64, count int, now float64)", "is the kernel place."))
-			tidesPull(simd.Begin(ctx, target, "pull",
-				"func(octets *[22][8]float64, count int, member *[4]float64, acc *[4]float64)", "is the kernel pull."))
-		}
+	writeAll("integrators/internal/cluster/groups", "lanes", func(ctx *build.Context, target simd.Target) {
+		tidesPlace(simd.Begin(ctx, target, "place", "func(octets *[22][8]float64, count int, now float64)", "is the kernel place."))
+		tidesPull(simd.Begin(ctx, target, "pull",
+			"func(octets *[22][8]float64, count int, member *[4]float64, acc *[4]float64)", "is the kernel pull."))
 	})
 }
 

@@ -91,12 +91,13 @@ func (k *Kernel) fused(stem string, x, y, z *Value) *Value {
 		if x.register == none || a.expiring(y) {
 			x, y = y, x
 		}
-		if !a.expiring(z) && a.expiring(x) && y.register == none && z.register != none {
+		overwrite := !a.expiring(z) && a.expiring(x) && !k.NEON // which can only add to the result
+		if overwrite && y.register == none && z.register != none {
 			addend, factor := a.inRegister(z), a.anywhere(y)
 			a.instruction(k.typed(stem+"132"), factor, addend, a.result(result, x))
 			return
 		}
-		if !a.expiring(z) && a.expiring(x) {
+		if overwrite {
 			factor, addend := a.inRegister(y), a.anywhere(z)
 			a.instruction(k.typed(stem+"213"), addend, factor, a.result(result, x))
 			return

@@ -1,6 +1,6 @@
 // Package simd is a small expression language on top of avo. A formula is written
-// once, and comes out as AVX2 or AVX-512 code in single or double precision, with
-// vector registers allocated and spilled as needed.
+// once, and comes out as AVX2, AVX-512 or NEON code in single or double precision,
+// with vector registers allocated and spilled as needed.
 //
 // Operations are recorded, and emitted by Kernel.Finish. A Value computed inside
 // a loop lives within one iteration; only invariants (Const, Broadcast) and
@@ -20,6 +20,7 @@ import (
 // Target is an instruction set and a precision.
 type Target struct {
 	Wide   bool // AVX-512 rather than AVX2
+	NEON   bool // AVX2 code that package neon will rewrite for arm64
 	Single bool
 }
 
@@ -27,6 +28,9 @@ type Target struct {
 func (t Target) Name() string {
 	if t.Wide {
 		return "AVX512"
+	}
+	if t.NEON {
+		return "NEON"
 	}
 	return "AVX2"
 }
@@ -50,7 +54,12 @@ func (t Target) Size() int {
 // Lanes returns the numbers in a vector.
 func (t Target) Lanes() int { return t.Bytes() / t.Size() }
 
-func (t Target) registers() int { return t.Bytes() / 2 }
+func (t Target) registers() int {
+	if t.NEON {
+		return 15
+	}
+	return t.Bytes() / 2
+}
 
 // Value is a vector.
 type Value struct {
