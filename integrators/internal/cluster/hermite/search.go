@@ -27,8 +27,8 @@ type search struct {
 
 func (s *search) init(ac *neighbourScheme) {
 	hardware, room := ac.b.host.Describe(), ac.tuning.limit
-	// A full batch is never too small for the devices, so their number cannot move a sum to the host.
-	least := hardware.LeastPairs/int64(max(ac.b.tracks.Massive, 1)) + 1
+	// Half a batch is never too small for the devices, so their number cannot move a sum to the host.
+	least := 3 * min(hardware.LeastPairs/int64(max(ac.b.tracks.Massive, 1))+1, int64(len(ac.spheres)))
 	n := int(min(int64(len(ac.spheres)), max(searchBatch, int64(hardware.Batch), least)))
 	*s = search{
 		ac: ac, batch: n, reach: make([]backend.Reach, n), forces: make([]vec4, 2*n),

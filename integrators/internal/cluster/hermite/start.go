@@ -30,18 +30,23 @@ func (b *blockSteps) chooseStages() []stage {
 }
 
 // startBatch returns the stars that a stage takes at once, in a fraction of a second if it can.
-func (b *blockSteps) startBatch() int {
+// The batches are even, since a small last one would stay on the host for some numbers of devices only.
+func (b *blockSteps) startBatch(stars int) int {
+	var most int
 	if b.ac != nil {
-		return b.ac.search.batch
+		most = b.ac.search.batch
+	} else {
+		most = max(1<<27/max(b.tracks.Massive, 1), b.host.Describe().Batch, 256)
 	}
-	return max(1<<27/max(b.tracks.Massive, 1), b.host.Describe().Batch, 256)
+	batches := max((stars+most-1)/most, 1)
+	return max((stars+batches-1)/batches, 1)
 }
 
 // beginStars starts the histories of stars whose positions and velocities are set
 // at the present tick. They must not be in the schedule, and are left out of it.
 func (b *blockSteps) beginStars(stars []int32) error {
 	for _, run := range b.stages {
-		for batch := range slices.Chunk(stars, b.startBatch()) {
+		for batch := range slices.Chunk(stars, b.startBatch(len(stars))) {
 			if err := run(batch); err != nil {
 				return err
 			}
@@ -67,7 +72,7 @@ func (b *blockSteps) begin() (bool, error) {
 		}
 		b.activateAll()
 	}
-	batch := b.active[u.done:min(u.done+b.startBatch(), len(b.active))]
+	batch := b.active[u.done:min(u.done+b.startBatch(len(b.active)), len(b.active))]
 	if err := b.stages[u.stage](batch); err != nil {
 		return false, err
 	}
