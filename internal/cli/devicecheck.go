@@ -76,7 +76,7 @@ func checkRuns(ctx context.Context, w io.Writer, devices, host backend.Backend, 
 	for _, c := range []struct {
 		method, precision string
 		tolerance         float64
-	}{{"hermite6-3pt-ac", "double", 1e-7}, {"hermite6-3pt-ac", "mixed", 1e-4}, {"frost", "double", 1e-7}} {
+	}{{"hermite6-3pt-ac", "double", 1e-7}, {"hermite6-3pt-ac", "mixed", 1e-4}, {"frost", "double", 1e-7}, {"frost", "mixed", 1e-4}} {
 		keys := []string{fmt.Sprint("ic.n=", n), "integrator.method=" + c.method, "gravity.precision=" + c.precision}
 		got, err := evolveCheckCluster(ctx, devices, host, keys)
 		if err != nil {

@@ -70,8 +70,8 @@ func TestDevicesListsAndChecks(t *testing.T) {
 	w := newWorkspace(t)
 	two := w.machine(fakecuda.Machine{Devices: 2})
 	w.firn(two, "devices", 0, "CUDA 12.4", "1       Emulated GPU B  8.0", "8.0 GiB")
-	if out := w.firn(two, "devices --check --n 70", 0, "Devices [0 1]", "regular_mixed", "OF BOUND", "frost, double", "Every kernel agrees"); strings.Count(out, " ok\n") != 3*(11+3) {
-		t.Errorf("want eleven kernels and three runs on each device and on both:\n%s", out)
+	if out := w.firn(two, "devices --check --n 70", 0, "Devices [0 1]", "regular_mixed", "OF BOUND", "frost, double", "Every kernel agrees"); strings.Count(out, " ok\n") != 3*(11+4) {
+		t.Errorf("want eleven kernels and four runs on each device and on both:\n%s", out)
 	}
 	out := w.firn(w.machine(fakecuda.Machine{Devices: 2, Corrupt: 1}), "devices --check --n 70", 1, "FAILED", "devices [0] differ")
 	if strings.Contains(out, "devices [1] differ") {

@@ -26,6 +26,8 @@ type bodies struct {
 	posCarry, velCarry carries
 
 	slots []int32 // the inverse of index; nil where nothing looks bodies up
+
+	residence *residence // nil without devices
 }
 
 func newBodies(p *nbody.Particles, gm []float64) bodies {
@@ -72,6 +74,7 @@ func (b *bodies) findSlots() {
 func exchange[T any](s []T, i, j int) { s[i], s[j] = s[j], s[i] }
 
 func (b *bodies) swap(i, j int) {
+	b.residence.swap(i, j)
 	exchange(b.index, i, j)
 	if b.slots != nil {
 		exchange(b.slots, int(b.index[i]), int(b.index[j]))

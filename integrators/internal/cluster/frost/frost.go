@@ -70,6 +70,7 @@ func newHierarchy(setup *method.Setup, fourthOrder bool) (method.Integrator, err
 	if y.groups = groups.New(setup, keys.Keys, measured, (*levelHost)(y)); y.groups != nil {
 		y.slots = []int32{}
 	}
+	y.residence = newResidence(&y.system)
 	y.adopt(setup)
 	return y, nil
 }
@@ -183,7 +184,9 @@ func (y *hierarchy) topStep(ctx context.Context, h float64, watching bool) error
 		y.fieldTime = y.Time()
 		y.accelerate(y.all)
 	}
+	y.moveIn()
 	y.all = y.evolve(y.all, 0, h, false)
+	y.moveOut()
 	y.checkFinite(y.all, y.Time()+h, hierarchyAdvice)
 	return y.err
 }

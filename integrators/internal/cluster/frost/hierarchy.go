@@ -85,6 +85,7 @@ func (y *hierarchy) evolve(s span, t, h float64, rated bool) span {
 		return s
 	}
 	y.fieldTime = y.Time() + t
+	y.place(s)
 	if !rated && y.groups != nil {
 		s = y.regroupAndRate(s, t, h)
 	} else if !rated {
@@ -110,6 +111,7 @@ func (y *hierarchy) descend(slow, fast span, t, h float64, rated bool) span {
 	y.waiting = append(y.waiting, waiting{slow, t})
 	fast = y.evolve(fast, t, h, rated)
 	y.waiting = y.waiting[:len(y.waiting)-1]
+	y.place(span{slow.lo, slow.tracers + fast.tracers - fast.lo, fast.hi})
 	return fast
 }
 
@@ -159,7 +161,7 @@ func (y *hierarchy) frostStep(slow, fast span, t, h float64) span {
 		y.between(backend.Acceleration, slow, fast, &y.out)
 		y.between(backend.Gradient, slow, fast, &y.gradient)
 		both := span{lo: slow.lo, hi: fast.hi}
-		addScaled(both, &y.out, &y.gradient, h*h/24) // equations 43 and 44
+		y.addScaled(both, &y.out, &y.gradient, h*h/24) // equations 43 and 44
 		y.kick(both, &y.out, 2*h/3)
 	}
 	fast = y.descend(slow, fast, t+h/2, h/2, false)
@@ -177,7 +179,7 @@ func (y *hierarchy) outerKick(slow, fast span, h, sign float64) {
 	both := span{lo: slow.lo, hi: fast.hi}
 	y.between(backend.Acceleration, slow, fast, &y.out)
 	y.kick(both, &y.out, h)
-	addScaled(both, &y.acc, &y.out, sign)
+	y.addScaled(both, &y.acc, &y.out, sign)
 	if sign < 0 {
 		y.rebalance(slow)
 		y.rebalance(fast)
@@ -205,6 +207,9 @@ func (y *hierarchy) holdStep(slow, fast span, t, h float64) span {
 
 // between sums over the slow-fast pairs. Gradient reads its accelerations from y.out.
 func (y *hierarchy) between(kernel backend.Kernel, slow, fast span, out *nbody.Vectors) {
+	if y.sumKept(kernel, slow, fast, &y.out, out) {
+		return
+	}
 	y.view(&y.a, slow, &y.out, out)
 	y.view(&y.b, fast, &y.out, out)
 	y.sum(kernel, &y.a, &y.b)

@@ -128,6 +128,7 @@ func (y *levelHost) lag(slot int, t float64) float64 {
 // would have come down to this level.
 func (y *levelHost) Locate(point int32, t float64) groups.Motion {
 	slot := int(y.slots[point])
+	y.residence.reveal()
 	return groups.Motion{Pos: xyz.Of(y.pos.At(slot)), Vel: xyz.Of(y.vel.At(slot))}.After(y.lag(slot, t))
 }
 
@@ -159,6 +160,7 @@ func (y *levelHost) appendNear(found []int32, s span, lag float64, own groups.Mo
 
 func (y *levelHost) Nudge(point int32, t float64, change groups.Motion) {
 	slot := int(y.slots[point])
+	(*hierarchy)(y).claimWaiting(slot)
 	change = change.After(-y.lag(slot, t))
 	pos, vel := change.Pos.Array(), change.Vel.Array()
 	for k := range 3 {
@@ -181,6 +183,7 @@ func (y *levelHost) Restart(placed []groups.Placement, _ float64) {
 			y.recall(p.Body)
 		}
 		slot := int(y.slots[p.Body])
+		y.claim(slot, slot+1)
 		if y.groups != nil {
 			y.gm[slot] = y.groups.GM(p.Body)
 		}

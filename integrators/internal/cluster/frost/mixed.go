@@ -24,7 +24,11 @@ func conservingSum(on backend.Backend, kernel backend.Kernel, a, b *backend.Set,
 // rebalance makes the pull of s on itself add up to zero, after it was found as the
 // difference of two sums in mixed precision. In a field there is no momentum to conserve.
 func (y *system) rebalance(s span) {
-	if y.params.Precision == backend.Mixed && y.field == nil {
+	switch {
+	case y.params.Precision != backend.Mixed || y.field != nil:
+	case y.residence.changes(s.lo, s.hi):
+		y.residence.kept.Balance(s.lo, s.hi, backend.Acc)
+	default:
 		y.view(&y.a, s, &y.acc, &y.acc)
 		removeNetForce(&y.a)
 	}

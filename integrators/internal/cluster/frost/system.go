@@ -19,6 +19,7 @@ type system struct {
 	field   *fieldTask // nil without external fields
 	a, b    backend.Set
 	out     nbody.Vectors // scratch for sums
+	move    move
 
 	fieldTime       float64 // the run's time at the bodies in hand, set before each use
 	countsFieldWork bool
@@ -61,6 +62,9 @@ func (y *system) sum(kernel backend.Kernel, a, b *backend.Set) {
 
 // within sums over the pairs inside s.
 func (y *system) within(kernel backend.Kernel, s span, out *nbody.Vectors) {
+	if y.sumKept(kernel, s, span{}, &y.acc, out) {
+		return
+	}
 	y.view(&y.a, s, &y.acc, out)
 	y.sum(kernel, &y.a, nil)
 }
@@ -94,7 +98,7 @@ func (y *system) fsi(s span, t, h float64) {
 	if y.field != nil {
 		y.field.apply(y, fieldGradient, s, &y.out)
 	}
-	addScaled(s, &y.acc, &y.out, h*h/24)
+	y.addScaled(s, &y.acc, &y.out, h*h/24)
 	y.kickDrift(s, 2*h/3, h/2)
 	y.fieldTime = t + h
 	y.accelerate(s)
@@ -121,6 +125,7 @@ func (y *system) checkFinite(s span, t float64, advice string) {
 	if y.err != nil {
 		return
 	}
+	y.residence.reveal()
 	if ids := y.idsWhere(s, func(i int) bool { return !y.finite(i) }); ids != nil {
 		y.err = &method.Failure{Time: t, IDs: ids, Problem: "the state became non-finite", Advice: advice}
 	}
