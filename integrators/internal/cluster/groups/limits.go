@@ -16,6 +16,8 @@ const (
 	// A group forms only with no third point within clearSizes times its size, unless
 	// it must.
 	clearSizes = 4
+	// A light point intrudes on a bound orbit as one with this part of half its mass would.
+	lightIntruder = 0.1
 	// Among a few bodies, a group reaches this much further for an outsider.
 	fewIsolations = 3
 )

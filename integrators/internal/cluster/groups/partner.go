@@ -39,7 +39,7 @@ func (s *Set) attracts(v *solver, l *local, points [2]int32, a, b *outline, o *o
 	closed := outline{GM: o.gm, Size: o.apocentre()}
 	wanted := l.tight(o, 1) && !s.intruded(v, l, points[0], points[1], &closed, centre, t, hysteresis) ||
 		o.r < l.joinRadius(a, b) && !s.besideGroup(v, points, a.GM*b.GM/o.gm, o.r, centre, t)
-	return wanted && !s.crowdedBy(v, points[0], points[1], o.gm, clearSizes*o.r, centre, t)
+	return wanted && !s.crowdedBy(v, points[0], points[1], o.gm, clearSizes*o.r, 1, centre, t)
 }
 
 // besideGroup reports whether a pair is so near another group that their quadrupoles

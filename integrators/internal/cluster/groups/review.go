@@ -159,7 +159,7 @@ func (s *Set) appraise(v *solver, g *group, t float64) (shape outline, part bool
 	if o.r < 1.2*l.forcedRadius(&first, &second) {
 		room = 0
 	}
-	return shape, room > 0 && s.crowdedBy(v, g.Leader, none, shape.GM, room, g.Centre, t)
+	return shape, room > 0 && s.crowdedBy(v, g.Leader, none, shape.GM, room, 1, g.Centre, t)
 }
 
 // loose reports whether any two sides in a tree have come far apart, which its root
@@ -193,17 +193,18 @@ func (s *Set) intruded(v *solver, l *local, point, ignore int32, shape *outline,
 	if shape.isolation(shape.GM) < l.widest() {
 		return false
 	}
-	return s.crowdedBy(v, point, ignore, shape.GM, slack*shape.isolation(0), centre, t) ||
+	return s.crowdedBy(v, point, ignore, shape.GM, slack*shape.isolation(0), lightIntruder, centre, t) ||
 		s.field != nil && slack*v.fieldTide(s.field, s.Origin+t, centre.Pos)*cube(shape.isolation(0)) > shape.GM
 }
 
 // crowdedBy reports whether a point with mass, other than the one to ignore, is
-// within a radius of a group of this GM. A heavy one counts further out.
-func (s *Set) crowdedBy(v *solver, point, ignore int32, gm, radius float64, centre Motion, t float64) bool {
+// within a radius of a group of this GM. The cube of that radius grows with the point's
+// mass over half the group's, and is no less than least times the given one.
+func (s *Set) crowdedBy(v *solver, point, ignore int32, gm, radius, least float64, centre Motion, t float64) bool {
 	v.others = s.nearby(point, t, Reach{Radius: radius, perMass: 2 / gm}, v.others)
 	for _, other := range v.others {
 		distance := s.host.Locate(other, t).Pos.Sub(centre.Pos).Norm()
-		if other != ignore && s.GM(other) > 0 && cube(distance) < cube(radius)*max(1, 2*s.GM(other)/gm) {
+		if other != ignore && s.GM(other) > 0 && cube(distance) < cube(radius)*max(least, 2*s.GM(other)/gm) {
 			return true
 		}
 	}

@@ -156,7 +156,7 @@ func (v variant) chooseEta(measured *scales.Scales, keys *stepKeys) {
 	order := v.scheme.Order()
 	eta := v.eta * measured.Blend(math.Pow(1e-6, 1/float64(order)), 1) * keys.StepFactor(order)
 	if v.split() && order == 6 {
-		eta *= min(max(math.Pow(float64(measured.Count)/128, 0.135), 1), 1.95)
+		eta *= min(max(math.Pow(float64(measured.Count)/128, 0.128), 1), 1.86)
 	}
 	keys.Eta = math.Round(eta*1e4) / 1e4
 }

@@ -213,13 +213,24 @@ func (ac *neighbourScheme) beginIrregular(stars []int32) error {
 			addScaled(&whole[n], 1, &own[n])
 		}
 		setForce(track, whole[:])
-
-		norms := b.withoutField(w, track, regular, normsOf(regular[:2], &w.norms))
-		pull := math.Sqrt(norms[0]) + b.criterion.noise.typical/4
-		change := min(pull/math.Sqrt(norms[1]), math.Sqrt(math.Sqrt(ac.spheres[star].Radius2)/pull))
-		ac.beginPaces(star, own, ac.settings.EtaRegular*change/2)
+		ac.beginPaces(star, own, ac.firstRegularStep(star, own))
 		ac.spheres[star].Pace.Previous = jerkAlone
 	}
 	b.publish(stars)
 	return err
+}
+
+// firstRegularStep guesses the terms that the regular series lacks. They come from the passage
+// of the sphere, and from the star's own acceleration through the distant stars' tide.
+func (ac *neighbourScheme) firstRegularStep(star int32, near []vec4) float64 {
+	b, regular := ac.b, ac.regularOf(star)
+	norms := b.withoutField(&b.workers[0], b.tracks.Of(star), regular, normsOf(regular[:2], &b.workers[0].norms))
+	typical := b.criterion.noise.typical
+	pull, jerk, tide := math.Sqrt(norms[0])+typical/4, math.Sqrt(norms[1]), 3*typical/b.scales.Radius
+	snap, crackle := tide*math.Sqrt(length2(&near[0])), tide*math.Sqrt(length2(&near[1]))
+	change := min(pull/jerk, math.Sqrt(math.Sqrt(ac.spheres[star].Radius2)/pull))
+	if high := jerk*crackle + snap*snap; high > 0 {
+		change = min(change, math.Sqrt((pull*snap+jerk*jerk)/high))
+	}
+	return ac.settings.EtaRegular * change / 2
 }
