@@ -135,3 +135,18 @@ func TestErrorsAreThoseOfASystemBuiltByEdits(t *testing.T) {
 		}
 	}
 }
+
+func TestAStarsMassIsEditedOnlyOnceItsEvolutionEnds(t *testing.T) {
+	s := open(t, sim.Setup{Config: "units.system = 'astro'\nstellar = {}\nic.bodies = [{mass = 30}, {mass = 1, a = 5}]"})
+	change := sim.Change{ID: 0, Mass: new(40.0)}
+	must(t, s.Advance(t.Context(), 1))
+	if _, err := s.Edit(sim.Edit{Change: []sim.Change{change}}); !errors.Is(err, sim.ErrRefused) {
+		t.Errorf("a new mass for a star gives %v", err)
+	}
+	change.Attributes = map[string][]float64{"type": {-1}}
+	_, err := s.Edit(sim.Edit{Change: []sim.Change{change}})
+	must(t, err, s.Advance(t.Context(), 10))
+	if mass := s.Particles().Mass[0]; mass != 40 {
+		t.Errorf("the body that no longer evolves has %g Msun", mass)
+	}
+}

@@ -64,6 +64,10 @@ def evolve(
     period: ArrayLike | None = None,
     eccentricity: float | None = None,
     kicks: bool = True,
+    winds: bool = True,
+    supernovae: str | None = None,
+    envelope_alpha: float | None = None,
+    envelope_lambda: float | None = None,
     seed: int | None = None,
 ) -> Table:
     """Return the life of one star or of a binary, as `firn evolve` does, with its defaults.
@@ -77,9 +81,10 @@ def evolve(
         "companion": (companion, "Msun"),
         "period": (period, "d"),
         "eccentricity": (eccentricity, ""),
+        "envelope-alpha": (envelope_alpha, ""),
+        "envelope-lambda": (envelope_lambda, ""),
     }
     flags = [f"--{name}={_arrays.number(name, value, unit, None)!r}" for name, (value, unit) in numbers.items() if value is not None]
-    flags += [f"--{name}={value}" for name, value in (("recipe", recipe), ("seed", seed)) if value is not None]
-    if not kicks:
-        flags.append("--no-kicks")
+    flags += [f"--{name}={value}" for name, value in (("recipe", recipe), ("supernovae", supernovae), ("seed", seed)) if value is not None]
+    flags += [f"--no-{name}" for name, wanted in (("kicks", kicks), ("winds", winds)) if not wanted]
     return _table.from_csv(command("evolve", *flags), "the output of firn evolve")

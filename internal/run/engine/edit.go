@@ -45,6 +45,9 @@ func (s *Simulation) Edit(edit Edit) (added []int64, err error) {
 	if !s.arrived || s.halt != "" {
 		return nil, &InvalidEdit{errors.New("the bodies cannot be edited in mid-step, or once the orbit has ended")}
 	}
+	if edit, err = s.forStars(edit); err != nil {
+		return nil, &InvalidEdit{err}
+	}
 	first, alone := s.nextID, particles.Massive(s.state) < 2
 	if _, err := s.apply(EditAccount, edit); err != nil {
 		return nil, s.inUserTime(err)
