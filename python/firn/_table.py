@@ -90,7 +90,8 @@ def _type_of(name: str) -> type:
 
 def from_csv(text: str, source: str) -> Table:
     """Parse one of Firn's tables. Errors call it `source`."""
-    reader = csv.reader(io.StringIO(text, newline=None), skipinitialspace=True)
+    separator = max(",;\t", key=text.lstrip().partition("\n")[0].count)  # a spreadsheet may have saved it again
+    reader = csv.reader(io.StringIO(text, newline=None), delimiter=separator, skipinitialspace=True)
     try:
         rows = [(reader.line_num, row) for row in reader if any(cell.strip() for cell in row)]
     except csv.Error as error:

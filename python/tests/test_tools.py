@@ -54,8 +54,8 @@ def test_tables_as_they_may_be_found() -> None:
     run = firn.run(cluster_file(), "run")
     whole, path = run.diagnostics, Path("run/diagnostics.csv")
     text = path.read_text()
-    for encoding in ("utf-8-sig", "utf-16"):
-        path.write_text(text.strip().replace(",", ", "), encoding=encoding, newline="\r\n")
+    for encoding, separator in (("utf-8-sig", ", "), ("utf-16", "\t"), ("ascii", ";")):
+        path.write_text(text.strip().replace(",", separator), encoding=encoding, newline="\r\n")
         assert_same_table(firn.load("run").diagnostics, whole)
     path.write_text(text.replace("\n0.5,", "\n#N/A,"))
     with pytest.raises(firn.InputError, match="line 4: time is '#N/A'"):
