@@ -24,11 +24,14 @@ type Elements struct {
 	MeanAnomaly   float64 // negative before pericentre
 }
 
+// rounding is the eccentricity, or the tilt, that a state's last digits can give a circle in the x-y plane.
+const rounding = 0x1p-48
+
 // ElementsOf returns the osculating elements of a state, for mu > 0 and pos ≠ 0.
 //
 // Node and Pericentre lie in [0, 2π), and an ellipse's MeanAnomaly in [−π, π].
-// An orbit in the x-y plane has Node 0, and a circle has Pericentre 0. A radial
-// orbit is given the least inclined plane. An exact parabola has an infinite
+// An orbit in the x-y plane has Node 0, and a circle has Pericentre 0, both to
+// within rounding. A radial orbit is given the least inclined plane. An exact parabola has an infinite
 // SemiMajorAxis and MeanAnomaly 0.
 func ElementsOf(mu float64, pos, vel [3]float64) Elements {
 	r, beta := vec.Norm(pos), universal.ExactBeta(mu, pos, vel).Hi
@@ -40,8 +43,8 @@ func ElementsOf(mu float64, pos, vel [3]float64) Elements {
 	el.Inclination, el.Node, latitude = orientation(pos, momentum)
 
 	trueAnomaly := math.Atan2(eSin, eCos)
-	if el.Eccentricity == 0 {
-		trueAnomaly = latitude
+	if el.Eccentricity < rounding {
+		el.Eccentricity, trueAnomaly = 0, latitude
 	}
 	el.Pericentre = positiveAngle(latitude - trueAnomaly)
 
@@ -72,7 +75,9 @@ func orientation(pos, normal [3]float64) (inclination, node, latitude float64) {
 	}
 	tilt := math.Hypot(normal[0], normal[1])
 	ascending := [3]float64{1, 0, 0}
-	if tilt > 0 {
+	if tilt < rounding*math.Abs(normal[2]) {
+		tilt = 0
+	} else {
 		ascending = [3]float64{-normal[1] / tilt, normal[0] / tilt, 0}
 	}
 	ahead := vec.Scale(1/vec.Norm(normal), vec.PreciseCross(normal, ascending))

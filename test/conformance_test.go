@@ -28,6 +28,8 @@ func TestConformance(t *testing.T) {
 			c := conformance{m}
 			t.Run("binary", c.binary)
 			t.Run("tracer", c.tracer)
+			t.Run("conics", c.conics)
+			t.Run("hierarchy", c.hierarchy)
 			t.Run("alone", c.alone)
 			t.Run("folder", c.folder)
 			t.Run("checkpoints", c.checkpoints)
@@ -70,6 +72,16 @@ func bind(t testing.TB, toml string, sets ...string) *config.Config {
 
 func (c conformance) start(t testing.TB, toml string, sets ...string) inMemory {
 	t.Helper()
+	s, err := c.tryStart(t, toml, sets...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return s
+}
+
+// tryStart returns the error with which the method refuses the bodies.
+func (c conformance) tryStart(t testing.TB, toml string, sets ...string) (inMemory, error) {
+	t.Helper()
 	cfg := bind(t, toml, append([]string{"integrator.method=" + c.Name, "hardware.threads=1", "hardware.backend=cpu"}, sets...)...)
 	sums, err := engine.OpenBackend(cfg)
 	if err != nil {
@@ -83,10 +95,10 @@ func (c conformance) start(t testing.TB, toml string, sets ...string) inMemory {
 	}
 	s, err := engine.New(cfg, initial, env)
 	if err != nil {
-		t.Fatal(err)
+		return inMemory{}, err
 	}
 	t.Cleanup(func() { _ = s.Close() })
-	return inMemory{s, t, env}
+	return inMemory{s, t, env}, nil
 }
 
 func (s inMemory) at(t float64) *nbody.Particles {
@@ -219,7 +231,7 @@ func (c conformance) checkpoints(t *testing.T) {
 	} else {
 		c.restoreAlways(t, strings.Replace(planets, "3.7", "0.5", 1))
 	}
-	if c.Supports.Collisions { // the methods that follow close encounters
+	if c.Supports.Collisions && !c.errorControlled() { // the methods that follow hard binaries in a cluster
 		c.restoreAlways(t, "ic = {model = 'plummer', n = 24, binaries = {count = 3, semi_major_axis = [1e-4, 3e-2]}}\ntime.end = 0.5")
 	}
 }
@@ -272,5 +284,9 @@ func (c conformance) features(t *testing.T) {
 	}
 	if c.Supports.Collisions {
 		c.collision(t)
+	}
+	if c.errorControlled() {
+		c.grazing(t)
+		c.plunge(t)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
@@ -76,6 +77,11 @@ func (r *runner) writeRows(rows []method.Row) error {
 		t := r.sim.Clock.AtNatural(row.Time)
 		if now := r.sim.Now(); row.Time == now.Natural {
 			t = now
+		}
+		if row.Table == method.EventTable().Name && row.Values[0] == engine.TracerLost {
+			tracer, body, _ := strings.Cut(fmt.Sprint(row.Values[1]), " ")
+			r.console.warn("the tracer with ID %s was removed at t = %.9g: it came too close to ID %s for method %s to follow it",
+				tracer, t.User, body, r.sim.Config.Method.Name)
 		}
 		if err := r.appendRow(row.Table, append([]any{t.User}, row.Values...)...); err != nil {
 			return err

@@ -7,6 +7,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/contracts/solver"
+	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/solvers/general"
 	"github.com/firn-nbody/firn/ode"
 )
@@ -40,6 +41,8 @@ func newRow[Keys any](recipe general.Recipe[Keys], centred bool) method.Method {
 			return recipe.Solver(setup, equation, problem, &tables.Integrator)
 		}
 		switch {
+		case tables.Orbit != nil && setup.Radii != nil:
+			return nil, setting.Bad("collisions", "cannot be combined with [orbit]; give the bodies a size in [orbit.planet] or [[orbit.spheres]]")
 		case tables.Orbit != nil:
 			return newIntegrator(setup, tables.Orbit, build)
 		case centred && setup.Massive() > 0:

@@ -137,6 +137,12 @@ func (s *Simulation) interrupted(err error) (Outcome, error) {
 		}
 		return Working, operatorOf[*mergers](s).merge(contact.Bodies[0], contact.Bodies[1])
 	}
+	if plunge, ok := errors.AsType[*method.Plunge](err); ok {
+		if err := arriveAt(plunge.Time); err != nil {
+			return Working, err
+		}
+		return Working, s.dropTracer(plunge)
+	}
 	if halt, ok := errors.AsType[*method.Halt](err); ok {
 		err := arriveAt(halt.Time)
 		if err == nil && !s.ledger.Opened {

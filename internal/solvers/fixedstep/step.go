@@ -6,7 +6,9 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/nbody"
 )
 
 // Options are the keys of a method whose only setting is its step.
@@ -62,7 +64,7 @@ func DefaultStep(setup *method.Setup, fraction float64) float64 {
 }
 
 // passageTime is the pericentre passage of body i about the partner with which
-// it has the shortest free-fall time.
+// it has the shortest free-fall time, taken together with that partner's close companions.
 func passageTime(setup *method.Setup, i, massive int) float64 {
 	p, softening2 := setup.Particles, setup.Softening*setup.Softening
 	partner, densest := -1, 0.0
@@ -76,8 +78,9 @@ func passageTime(setup *method.Setup, i, massive int) float64 {
 	if partner < 0 {
 		return math.Inf(1)
 	}
-	mu := setup.Units.G * (p.Mass[i] + p.Mass[partner])
-	x, v := vec.Sub(p.Pos.At(partner), p.Pos.At(i)), vec.Sub(p.Vel.At(partner), p.Vel.At(i))
+	about := withCompanions(p, massive, partner, 0.8*vec.Norm(vec.Sub(p.Pos.At(partner), p.Pos.At(i))))
+	mu := setup.Units.G * (p.Mass[i] + about.Mass)
+	x, v := vec.Sub(about.Pos, p.Pos.At(i)), vec.Sub(about.Vel, p.Vel.At(i))
 	r, h := math.Sqrt(vec.Dot(x, x)+softening2), vec.Norm(vec.Cross(x, v))
 	beta := 2*mu/r - vec.Dot(v, v)
 	closest := r
@@ -90,6 +93,18 @@ func passageTime(setup *method.Setup, i, massive int) float64 {
 	}
 	closest = max(closest, r/1000)
 	return closest / math.Sqrt(max(2*mu/closest-beta, mu/closest))
+}
+
+// withCompanions returns the centre of mass of a body and those within a distance of it.
+// Seen from outside a pair, the motion of one member says little about the orbit.
+func withCompanions(p *nbody.Particles, massive, body int, distance float64) particles.Point {
+	centre := particles.At(p, body)
+	for k := range massive {
+		if x := vec.Sub(p.Pos.At(k), p.Pos.At(body)); k != body && vec.Dot(x, x) < distance*distance {
+			centre = centre.With(particles.At(p, k))
+		}
+	}
+	return centre
 }
 
 // TidalTime is the shortest orbital time scale that the external field imposes.

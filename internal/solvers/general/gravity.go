@@ -6,7 +6,9 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/nbody"
+	"github.com/firn-nbody/firn/ode"
 )
 
 // backendBodies is the N from which the back end's vector kernels repay the
@@ -47,6 +49,38 @@ func (g *Gravity) Acceleration(t float64, x, _, a []float64) {
 	} else {
 		g.sumPairs(x, a)
 	}
+	g.addField(t, x, a)
+}
+
+// Compensated returns the equation if it is gravity among few enough bodies with mass for
+// AccelerationNear, and otherwise nil.
+func Compensated(equation ode.SecondOrder) *Gravity {
+	if g, ok := equation.(*Gravity); ok && g.Massive < backendBodies {
+		return g
+	}
+	return nil
+}
+
+// AccelerationNear is Acceleration at x, which is base plus a small offset, rounded. It forms
+// separations from the two parts, so a close pair far from the origin keeps its digits.
+func (g *Gravity) AccelerationNear(t float64, x, base, offset, a []float64) {
+	clear(a[:3*len(g.GM)])
+	for i, gmi := range g.GM[:g.Massive] {
+		xi, di, ai := (*[3]float64)(base[3*i:]), (*[3]float64)(offset[3*i:]), (*[3]float64)(a[3*i:])
+		for j := i + 1; j < len(g.GM); j++ {
+			xj, dj, aj := (*[3]float64)(base[3*j:]), (*[3]float64)(offset[3*j:]), (*[3]float64)(a[3*j:])
+			dx, dy, dz := (xj[0]-xi[0])+(dj[0]-di[0]), (xj[1]-xi[1])+(dj[1]-di[1]), (xj[2]-xi[2])+(dj[2]-di[2])
+			r2 := dx*dx + dy*dy + dz*dz + g.Softening*g.Softening
+			inverse3 := 1 / (r2 * math.Sqrt(r2))
+			onI, onJ := g.GM[j]*inverse3, gmi*inverse3
+			ai[0], ai[1], ai[2] = ai[0]+onI*dx, ai[1]+onI*dy, ai[2]+onI*dz
+			aj[0], aj[1], aj[2] = aj[0]-onJ*dx, aj[1]-onJ*dy, aj[2]-onJ*dz
+		}
+	}
+	g.addField(t, x, a)
+}
+
+func (g *Gravity) addField(t float64, x, a []float64) {
 	if g.Field == nil {
 		return
 	}
@@ -139,4 +173,19 @@ func (g *Gravity) pairTide(from, to []float64) (tide [3][3]float64) {
 		tide[k][k] += inverse3
 	}
 	return tide
+}
+
+// QuickestPair returns the two bodies with the shortest orbital time at the positions x,
+// and that time. It is infinite if no two attract.
+func QuickestPair(gm []float64, massive int, x []float64) (pair [2]int, timeScale float64) {
+	least := math.Inf(1)
+	for i := range massive {
+		for j := i + 1; j < len(gm); j++ {
+			r := vec.Norm(vec.Sub([3]float64(x[3*i:]), [3]float64(x[3*j:])))
+			if squared := r * r * r / (gm[i] + gm[j]); squared < least {
+				least, pair = squared, [2]int{i, j}
+			}
+		}
+	}
+	return pair, math.Sqrt(least)
 }

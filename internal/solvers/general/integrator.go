@@ -1,6 +1,7 @@
 package general
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -36,22 +37,35 @@ type Parts struct {
 type Integrator struct {
 	parts     Parts
 	ids       []int64
+	gm        []float64
+	span      float64
 	massive   int
 	direction float64
 	y         []float64
 	steps     int64
 	halted    bool
 	halt      method.Halt
+
+	// The contact is found again after a checkpoint, from the solver's last step.
+	contacts *contacts // nil without collisions
+	searched bool
+	contact  *method.Contact
 }
 
 // New returns the integrator that follows a solver.
 func New(setup method.Setup, parts Parts) *Integrator {
 	in := &Integrator{
-		parts: parts, ids: slices.Clone(setup.Particles.ID), massive: setup.Massive(), direction: 1,
+		parts: parts, ids: slices.Clone(setup.Particles.ID), gm: setup.GM(), span: setup.Span, massive: setup.Massive(), direction: 1,
 		y: make([]float64, 6*setup.Particles.Len()),
 	}
 	if setup.Span < 0 {
 		in.direction = -1
+	}
+	if setup.Radii != nil {
+		in.contacts = &contacts{
+			gm: in.gm, radii: slices.Clone(setup.Radii), massive: in.massive,
+			softening2: setup.Softening * setup.Softening, step: parts.Solver,
+		}
 	}
 	return in
 }
@@ -61,6 +75,12 @@ func (in *Integrator) Advance(_ context.Context, t float64) (bool, error) {
 	const slice = 5 * time.Millisecond
 	began := time.Now()
 	for taken := 0; ; taken++ {
+		if err := in.search(); err != nil {
+			return false, err
+		}
+		if in.contact != nil && in.direction*(t-in.contact.Time) >= 0 {
+			return false, in.contact
+		}
 		if in.halted && in.direction*(t-in.halt.Time) >= 0 {
 			halt := in.halt
 			return false, &halt
@@ -78,11 +98,21 @@ func (in *Integrator) Advance(_ context.Context, t float64) (bool, error) {
 	}
 }
 
+// search looks for a contact in the last step, once.
+func (in *Integrator) search() (err error) {
+	if in.contacts != nil && !in.searched {
+		in.contact, err = in.contacts.first()
+		in.searched = true
+	}
+	return in.explain(err)
+}
+
 func (in *Integrator) step() error {
 	if err := in.parts.Solver.Step(); err != nil {
-		return in.explain(err)
+		return cmp.Or(in.plunge(err), in.explain(err))
 	}
 	in.steps++
+	in.searched = false
 	if in.parts.Observer == nil {
 		return nil
 	}
@@ -107,30 +137,22 @@ func (in *Integrator) explain(err error) error {
 	case errors.Is(err, solver.ErrDiverged):
 		failure.Advice = "reduce integrator.step, or choose an error-controlled method such as taylor"
 	case errors.Is(err, solver.ErrCollapsed), errors.Is(err, solver.ErrNotFinite):
-		failure.Advice = "if the bodies collide, set gravity.softening above 0 or choose the method frost"
+		failure.Advice = "if the bodies collide, give them radii in [collisions], set gravity.softening above 0, or choose the method frost"
 	default:
 		return err
 	}
-	failure.IDs = in.closestPair()
+	if pair, timeScale := in.quickestPair(); !math.IsInf(timeScale, 1) {
+		failure.IDs = []int64{in.ids[pair[0]], in.ids[pair[1]]}
+	}
 	return failure
 }
 
-// closestPair returns the IDs of the nearest two bodies that attract, at the last good time.
-func (in *Integrator) closestPair() []int64 {
+// quickestPair is QuickestPair at the last good time.
+func (in *Integrator) quickestPair() (pair [2]int, timeScale float64) {
 	if in.parts.Solver.At(in.Time(), in.y) != nil {
-		return nil
+		return pair, math.Inf(1)
 	}
-	var pair []int64
-	least := math.Inf(1)
-	for i := range in.massive {
-		for j := i + 1; j < len(in.ids); j++ {
-			x := vec.Sub([3]float64(in.y[3*i:]), [3]float64(in.y[3*j:]))
-			if d := vec.Dot(x, x); d < least {
-				least, pair = d, append(pair[:0], in.ids[i], in.ids[j])
-			}
-		}
-	}
-	return pair
+	return QuickestPair(in.gm, in.massive, in.y)
 }
 
 // Time implements method.Integrator.
@@ -173,6 +195,9 @@ func (in *Integrator) Counts() map[string]int64 {
 
 // Sync implements method.Integrator.
 func (in *Integrator) Sync(c *state.Codec) {
+	if c.Loading() {
+		in.searched = false
+	}
 	c.Sync("steps", &in.steps)
 	c.Sync("halted", &in.halted)
 	state.SyncAs[haltRecord](c, "halt", &in.halt)

@@ -22,7 +22,7 @@ func Recipe() general.Recipe[Keys] {
 			Name: "stormer-cowell", Family: "error-controlled", Order: backpoints + 1,
 			Summary:      "Variable-step multistep method with one force evaluation a step",
 			Paper:        "Berry & Healy",
-			Supports:     method.Features{Softening: true, Field: true, Backends: true},
+			Supports:     method.Features{Softening: true, Field: true, Collisions: true, Backends: true},
 			BytesPerBody: func(int) int64 { return 1200 },
 		},
 		Defaults: Keys{Tolerance: DefaultTolerance},

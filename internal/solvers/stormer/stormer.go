@@ -10,6 +10,7 @@ import (
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/maths/twofold"
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/solvers/general"
 	"github.com/firn-nbody/firn/ode"
 )
 
@@ -33,8 +34,10 @@ type Solver struct {
 	// The error constants at equal steps: γ* of equation 63 and λ* of equation 93.
 	adamsConstant, stormerConstant float64
 
-	trial, acceleration []float64
-	rungeKutta          rungeKutta
+	gravity *general.Gravity // nil unless it can take compensated positions
+
+	trial, offset, acceleration []float64
+	rungeKutta                  rungeKutta
 }
 
 // history is all that a checkpoint holds.
@@ -69,7 +72,8 @@ func New(equation ode.SecondOrder, problem solver.Problem, options Options) *Sol
 			Slope: make([]float64, d), SlopeLost: make([]float64, d),
 			Differences: make([]weights, d), Integrated: make([]weights, d),
 		},
-		trial: make([]float64, 2*d), acceleration: make([]float64, d),
+		gravity: general.Compensated(equation),
+		trial:   make([]float64, 2*d), offset: make([]float64, d), acceleration: make([]float64, d),
 		rungeKutta: newRungeKutta(equation, 2*d),
 	}
 	if s.Next == 0 {
@@ -82,9 +86,16 @@ func New(equation ode.SecondOrder, problem solver.Problem, options Options) *Sol
 	return s
 }
 
+// maxFailures is how often a step is halved before the method starts afresh. By then the
+// backpoints are too far apart, and no shorter step can mend what they do to the slope.
+const maxFailures = 3
+
 // Step implements solver.Solver.
 func (s *Solver) Step() error {
-	for {
+	for failures := 0; ; failures++ {
+		if failures == maxFailures && s.Points == backpoints {
+			s.Points = 0
+		}
 		h, err := solver.Representable(s.To, s.problem.Directed(s.Next), s.problem.Span)
 		if err != nil {
 			return err
@@ -112,10 +123,11 @@ func (s *Solver) try(h float64) bool {
 	s.rescale(&next)
 	for c := range s.Integrated {
 		phi := &s.Integrated[c]
-		s.trial[c] = s.Y[c] + (s.Lost[c] + h*(s.Slope[c]+h*dot(&position, phi)))
+		s.offset[c] = s.Lost[c] + h*(s.Slope[c]+h*dot(&position, phi))
+		s.trial[c] = s.Y[c] + s.offset[c]
 		s.trial[d+c] = s.Y[d+c] + h*dot(&velocity, phi)
 	}
-	s.evaluate(s.To+h, s.trial)
+	s.evaluate(s.To+h, s.trial, s.offset)
 
 	highest := 0.0
 	for c := range s.Integrated {
@@ -190,8 +202,13 @@ func (s *Solver) add(c int, change float64) {
 	s.Y[c], s.Lost[c] = twofold.TwoSum(s.Y[c], s.Lost[c]+change)
 }
 
-func (s *Solver) evaluate(t float64, y []float64) {
-	s.equation.Acceleration(t, y[:len(y)/2], y[len(y)/2:], s.acceleration)
+// evaluate finds the acceleration at y, whose positions are those of Y plus the offset.
+func (s *Solver) evaluate(t float64, y, offset []float64) {
+	if s.gravity != nil {
+		s.gravity.AccelerationNear(t, y, s.Y, offset, s.acceleration)
+	} else {
+		s.equation.Acceleration(t, y[:len(y)/2], y[len(y)/2:], s.acceleration)
+	}
 	s.Calls++
 }
 
@@ -205,7 +222,7 @@ func (s *Solver) At(t float64, y []float64) error {
 	case t == s.To:
 		copy(y, s.Y)
 	case s.Substeps > 0:
-		s.rungeKutta.change(s.From, s.Before, t-s.From, s.Substeps, y)
+		s.rungeKutta.change(s.From, s.Before, nil, t-s.From, s.Substeps, y)
 		for c := range y {
 			y[c] += s.Before[c]
 		}

@@ -38,7 +38,7 @@ func Method() method.Method {
 			Name: "taylor", Family: "error-controlled", Order: order(math.Log(DefaultTolerance)),
 			Summary:   "Taylor series by automatic differentiation, in double or arbitrary precision",
 			Paper:     "Jorba & Zou",
-			Supports:  method.Features{Softening: true},
+			Supports:  method.Features{Softening: true, Collisions: true},
 			MaxBodies: maxBodies,
 			// A pair has 25 nodes, each with its series and its place in the graph.
 			BytesPerBody: func(n int) int64 { return 25 * 400 / 2 * int64(n) },

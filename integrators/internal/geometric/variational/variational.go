@@ -6,9 +6,11 @@ package variational
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/solvers/fixedstep"
 )
 
@@ -78,7 +80,7 @@ func New(setup method.Setup) (method.Integrator, error) {
 			keys.Eta = new(defaultEta)
 		}
 		if keys.MaxStep == 0 {
-			keys.MaxStep = method.FloorPowerOfTwo(scales.Time / 8)
+			keys.MaxStep = method.FloorPowerOfTwo(longestTime(&setup, scales) / 8)
 		}
 		if math.Abs(setup.Span)/keys.MaxStep > method.MaxSteps {
 			return nil, setting.Bad("integrator.max_step", "is too short: the run would take over %g steps", method.MaxSteps)
@@ -103,4 +105,26 @@ func (in *integrator) Counts() map[string]int64 {
 	counts := in.Driver.Counts()
 	counts["body_steps"] = in.orbit.bodySteps
 	return counts
+}
+
+// longestTime is the crossing time, unless a few bodies start near the pericentre of far
+// larger orbits. Steps that suit that moment would make the rest of the run crawl.
+func longestTime(setup *method.Setup, scales method.Scales) float64 {
+	const few, far = 16, 16
+	p := setup.Particles
+	if setup.Massive() > few || setup.Massive() == 0 {
+		return scales.Time
+	}
+	heaviest, shortest := slices.Index(p.Mass, slices.Max(p.Mass)), math.Inf(1)
+	for i := range p.Len() {
+		x, v := vec.Sub(p.Pos.At(i), p.Pos.At(heaviest)), vec.Sub(p.Vel.At(i), p.Vel.At(heaviest))
+		mu := setup.Units.G * (p.Mass[i] + p.Mass[heaviest])
+		if beta := 2*mu/vec.Norm(x) - vec.Dot(v, v); i != heaviest && beta > 0 {
+			shortest = min(shortest, mu/(beta*math.Sqrt(beta)))
+		}
+	}
+	if shortest > far*scales.Time && !math.IsInf(shortest, 1) {
+		return min(shortest, 0x1p30*scales.Time)
+	}
+	return scales.Time
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/firn-nbody/firn/internal/files/state"
 	"github.com/firn-nbody/firn/internal/maths/twofold"
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/solvers/general"
 	"github.com/firn-nbody/firn/ode"
 )
 
@@ -47,6 +48,7 @@ type Options struct {
 // Solver is a solver.Solver.
 type Solver struct {
 	equation ode.SecondOrder
+	gravity  *general.Gravity // nil unless it can take compensated positions
 	options  Options
 	history
 
@@ -55,6 +57,7 @@ type Solver struct {
 
 	next          table
 	trial, change []float64
+	offset        []float64 // of trial from Y, before rounding
 	value         []float64 // a row of the table: f, and then v in first-order form
 }
 
@@ -85,7 +88,7 @@ func New(equation ode.SecondOrder, problem solver.Problem, options Options) *Sol
 	}
 	basis := newNewton()
 	s := &Solver{
-		equation: equation, options: options,
+		equation: equation, gravity: general.Compensated(equation), options: options, offset: make([]float64, size),
 		history: history{Lost: make([]float64, size), Table: newTable(rows, width), Past: newTable(2*rows-1, width)},
 		basis:   basis, predictor: basis.predictor(rows - 1), corrector: basis.corrector(rows),
 		next: newTable(rows, width), trial: make([]float64, size), change: make([]float64, size), value: make([]float64, width),
@@ -168,7 +171,7 @@ func (s *Solver) try() bool {
 	end := s.Problem.Start + (s.Elapsed + s.H)
 	s.apply(&s.predictor, s.Table)
 	for pass := 0; ; pass++ {
-		s.evaluate(end, s.trial, s.value)
+		s.evaluate(end, s.trial, s.offset, s.value)
 		s.next.extend(s.Table, s.value)
 		if pass == 0 && !(s.excess(s.next, s.H, s.trial) <= 1) {
 			return false
@@ -202,7 +205,8 @@ func (s *Solver) apply(f *formula, differences table) {
 	}
 	for c := range s.change {
 		s.change[c] *= h
-		s.trial[c] = s.Y[c] + (s.Lost[c] + s.change[c])
+		s.offset[c] = s.Lost[c] + s.change[c]
+		s.trial[c] = s.Y[c] + s.offset[c]
 	}
 }
 
@@ -215,9 +219,14 @@ func (s *Solver) accept(steps int) {
 	s.Elapsed += float64(steps) * s.H
 }
 
-func (s *Solver) evaluate(t float64, y, value []float64) {
+// evaluate fills a row of the table at y, which is Y plus the offset.
+func (s *Solver) evaluate(t float64, y, offset, value []float64) {
 	d := len(y) / 2
-	s.equation.Acceleration(t, y[:d], y[d:], value[:d])
+	if s.gravity != nil {
+		s.gravity.AccelerationNear(t, y, s.Y, offset, value[:d])
+	} else {
+		s.equation.Acceleration(t, y[:d], y[d:], value[:d])
+	}
 	copy(value[d:], y[d:])
 	s.Calls++
 }

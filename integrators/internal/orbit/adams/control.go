@@ -26,6 +26,9 @@ func (s *Solver) excess(differences table, h float64, y []float64) float64 {
 		x, v := vec.MaxNorm(y[lo:hi]), max(vec.MaxNorm(y[d+lo:d+hi]), speed)
 		// Rounding x shakes f, and each difference doubles the noise. No step can mend that.
 		noise := math.Ldexp(weight/math.Abs(h), top-53) * x * vec.MaxNorm(differences[1][lo:hi]) / v
+		if s.gravity != nil { // only the rounding of f itself
+			noise = math.Ldexp(weight, top-53) * vec.MaxNorm(differences[0][lo:hi])
+		}
 		allowed := max(tolerance*speed, 0x1p-56*v, noise)
 		worst = max(worst, weight*vec.MaxNorm(differences[top][lo:hi])/allowed)
 		if s.options.FirstOrder {

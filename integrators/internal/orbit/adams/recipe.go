@@ -29,7 +29,7 @@ func Recipe() general.Recipe[Keys] {
 			Name: "adams", Family: "error-controlled", Order: DefaultOrder,
 			Summary:      "Adams-Moulton method in backward differences, with halving and doubling",
 			Paper:        "Holdridge 1962",
-			Supports:     method.Features{Softening: true, Field: true, Backends: true},
+			Supports:     method.Features{Softening: true, Field: true, Collisions: true, Backends: true},
 			BytesPerBody: func(int) int64 { return 3000 },
 		},
 		Defaults: Keys{Tolerance: DefaultTolerance, Order: DefaultOrder, Corrections: 1, Form: "second-order"},

@@ -15,7 +15,7 @@ func (s *Solver) tryStart() bool {
 		points-- // the last one serves only to estimate the error
 	}
 	values, forward := s.Past[:points], s.next[:points] // the oldest first
-	s.evaluate(s.Problem.Start+s.Elapsed, s.Y, values[0])
+	s.evaluate(s.Problem.Start+s.Elapsed, s.Y, s.Lost, values[0])
 	for _, row := range values[1:] {
 		copy(row, values[0])
 	}
@@ -40,11 +40,12 @@ func (s *Solver) tryStart() bool {
 		copy(before, s.change)
 		previous = moved
 		for j := 1; j <= last; j++ {
-			s.integrate(forward, -s.H, -float64(j), s.trial)
+			s.integrate(forward, -s.H, -float64(j), s.offset)
 			for c := range s.trial {
-				s.trial[c] += s.Y[c]
+				s.offset[c] += s.Lost[c]
+				s.trial[c] = s.Y[c] + s.offset[c]
 			}
-			s.evaluate(s.Problem.Start+(s.Elapsed+float64(j)*s.H), s.trial, values[j])
+			s.evaluate(s.Problem.Start+(s.Elapsed+float64(j)*s.H), s.trial, s.offset, values[j])
 		}
 	}
 	return false

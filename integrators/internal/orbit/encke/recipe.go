@@ -29,6 +29,7 @@ func Recipe() general.Recipe[Keys] {
 			Name: "encke", Family: "error-controlled", Order: adams.DefaultOrder,
 			Summary:      "Integrates the departure from Kepler orbits, for weakly perturbed motion",
 			Paper:        "Whitlock et al. 1970; Holdridge 1962",
+			Supports:     method.Features{Collisions: true},
 			MaxBodies:    2000, // its sums are neither vectorised nor shared
 			BytesPerBody: func(int) int64 { return 3000 },
 		},

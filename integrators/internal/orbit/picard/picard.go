@@ -124,7 +124,9 @@ func (s *Solver) Restart(problem solver.Problem) {
 // Step implements solver.Solver. A step is one segment.
 func (s *Solver) Step() error {
 	d := len(s.Y) / 2
-	x, v := s.Y[:s.own], s.Y[d:][:s.own]
+	x, restore := s.moveOrigin()
+	defer restore()
+	v := s.Y[d:][:s.own]
 	s.begin(&s.Problem, s.To, x, v)
 	for {
 		next := s.choose(x, v)
@@ -175,6 +177,7 @@ func (s *Solver) solveVariations() bool {
 func (s *Solver) accept(duration float64) {
 	d := len(s.Y) / 2
 	s.Arcs[0].keep(&s.path)
+	copy(s.Arcs[0].X0, s.Y) // whatever the path's origin
 	s.gain(s.change[:s.own], s.change[d:][:s.own])
 	if s.variational != nil {
 		s.Arcs[1].keep(&s.variations)

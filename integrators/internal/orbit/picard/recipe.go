@@ -33,7 +33,7 @@ func Recipe() general.Recipe[Keys] {
 			Name: "picard-chebyshev", Family: "error-controlled", Order: generalDegree,
 			Summary:      "Picard iteration on Chebyshev series, for satellites in detailed gravity fields",
 			Paper:        "Woollands & Junkins 2019",
-			Supports:     method.Features{Softening: true, Backends: true},
+			Supports:     method.Features{Softening: true, Collisions: true, Backends: true},
 			BytesPerBody: func(int) int64 { return 30_000 },
 		},
 		Defaults: Keys{

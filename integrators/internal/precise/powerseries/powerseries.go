@@ -24,6 +24,9 @@ const (
 	// coefficients that vanish by symmetry would end the search.
 	minOrder = 6
 
+	// maxShare is the most of the tolerance that one step may spend.
+	maxShare = 1.0 / 64
+
 	// pairsPerBlock is the work that repays waking another core.
 	pairsPerBlock = 128
 
@@ -42,7 +45,7 @@ func Method() method.Method {
 			Name: "power-series", Family: "error-controlled", Order: maxOrder,
 			Summary:      "Power series of adaptive order and step, with nothing to set, on all cores",
 			Paper:        "Pruett, Ingham & Herman",
-			Supports:     method.Features{Softening: true},
+			Supports:     method.Features{Softening: true, Collisions: true},
 			MaxBodies:    maxBodies,
 			BytesPerBody: func(n int) int64 { return int64(n)*int64(unsafe.Sizeof(pair{}))/2 + 2000 },
 		},
@@ -74,6 +77,7 @@ type stepper struct {
 	backend    backend.Backend
 
 	allowance float64 // ε·vₛ/T: the error of the velocity per unit time
+	tolerance float64
 	stretch   float64 // the step of the latest expansion, in its units
 	orders    int64   // summed over the steps
 }
@@ -87,7 +91,7 @@ func newStepper(setup method.Setup, problem solver.Problem, k keys) *stepper {
 	}
 	return &stepper{
 		Series: solver.NewSeries(problem, maxOrder), recurrence: newRecurrence(setup.GM(), setup.Massive(), setup.Softening),
-		problem: problem, backend: setup.Backend, allowance: k.Tolerance * speed / k.Duration,
+		problem: problem, backend: setup.Backend, allowance: k.Tolerance * speed / k.Duration, tolerance: k.Tolerance,
 	}
 }
 
@@ -109,6 +113,7 @@ func (s *stepper) Step() error {
 func (s *stepper) expand() {
 	s.begin()
 	var speeds [maxOrder + 1]float64
+	speeds[0] = s.largestSpeedTerm(0)
 	cheapest := math.Inf(1)
 	for s.Order < maxOrder {
 		s.raise()
@@ -117,7 +122,14 @@ func (s *stepper) expand() {
 			continue
 		}
 		// Equation 14 for order m − 1, whose first neglected term is this one.
-		s.stretch = min(math.Pow(s.allowance*s.Unit/neglected(speeds[:m+1]), 1/float64(m-1)), solver.MaxStretch)
+		term := neglected(speeds[:m+1])
+		s.stretch = min(math.Pow(s.allowance*s.Unit/term, 1/float64(m-1)), solver.MaxStretch)
+		// After a start at pericentre, the initial speed and the duration are far from the
+		// orbit's. So no step may spend more than a share of the tolerance at the present speed.
+		share := maxShare * s.tolerance * max(speeds[0], speeds[1])
+		if s.allowance*s.Unit*s.stretch > share && term > 0 {
+			s.stretch = min(s.stretch, math.Pow(share/term, 1/float64(m)))
+		}
 		cost := work(m) / s.stretch
 		if !(cost <= cheapest) {
 			return
