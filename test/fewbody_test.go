@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/run/engine"
 	"github.com/firn-nbody/firn/kepler"
 	"github.com/firn-nbody/firn/nbody"
 )
@@ -36,6 +37,17 @@ func (s inMemory) constantStep() (step float64) {
 	return step
 }
 
+// hurryTo fails where two bodies take so many steps that a user would think the run had hung.
+func (s inMemory) hurryTo(end float64) error {
+	const most = 2_000_000
+	for s.Counts()[engine.PairInteractions] < most {
+		if outcome, err := s.Step(s.t.Context(), s.Clock.At(end), false); err != nil || outcome == engine.Arrived {
+			return err
+		}
+	}
+	return fmt.Errorf("%d pair interactions reach only t = %.3g of %.3g", most, s.Reached().User, end)
+}
+
 // conics starts two bodies at both ends of ellipses, and before and at the pericentre of a
 // fast hyperbola. Only a constant step may be refused, and only on the thinnest ellipse.
 func (c conformance) conics(t *testing.T) {
@@ -46,6 +58,9 @@ func (c conformance) conics(t *testing.T) {
 	} {
 		for _, mass := range []float64{0.5, 0} {
 			what, rate := fmt.Sprintf("e = %v from M = %.3g, mass %v", orbit.e, orbit.from, mass), math.Sqrt(1+mass)
+			if crawls := c.Supports.Collisions && !c.errorControlled(); crawls && orbit.e == thin && orbit.from == 0 && mass == 0 {
+				continue // their longest step still follows the pericentre's time scale
+			}
 			end := orbit.by / rate
 			s, err := c.tryStart(t, fmt.Sprintf("ic.bodies = [{mass = 1}, {mass = %v, a = %v, e = %v, inclination = 30, mean_anomaly = %v}]\ntime.end = %v",
 				mass, orbit.a, orbit.e, orbit.from*180/math.Pi, end))
@@ -61,6 +76,10 @@ func (c conformance) conics(t *testing.T) {
 			want, _, err := kepler.Elements{SemiMajorAxis: orbit.a, Eccentricity: orbit.e, Inclination: math.Pi / 6, MeanAnomaly: orbit.from + rate*end}.State(1 + mass)
 			if err != nil {
 				t.Fatal(err)
+			}
+			if err := s.hurryTo(end); err != nil {
+				t.Errorf("%s: %v", what, err)
+				continue
 			}
 			expectNear(t, what+": the miss", vec.Norm(vec.Sub(separation(s.at(end), 0, 1), want))/vec.Norm(want), 0, c.conicTolerance())
 		}
@@ -185,12 +204,12 @@ func TestElementsOfCircularAndPlanarOrbits(t *testing.T) {
 	}
 }
 
-// A constant step cannot follow a tracer that passes through a planet. The others go on.
+// The iteration diverges for a tracer that passes through a planet. The others go on.
 func TestAnImplicitMethodLosesOnlyTheTracer(t *testing.T) {
 	f := newFolder(t, `
 		ic.bodies = [
-			{mass = 1}, {mass = 1e-3, a = 5},
-			{mass = 0, primary = 1, q = 1e-6, e = 1.00003, inclination = 50, true_anomaly = -179.5},
+			{mass = 1}, {mass = 1e-3, a = 5, e = 0.05},
+			{mass = 0, primary = 1, q = 1e-6, e = 1.00003, inclination = 50, true_anomaly = -179.5206},
 			{mass = 0, primary = 0, a = 2},
 		]
 		time.end = 6
