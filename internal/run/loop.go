@@ -29,7 +29,7 @@ func (r *runner) carryOut(ctx context.Context, amend func(context.Context) error
 	}
 	r.console.close()
 	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
-		err = cmp.Or(r.checkpoint(), error(&Stopped{r.folder.Dir, r.sim.Reached().User, context.Cause(ctx)}))
+		err = cmp.Or(r.checkpoint(), error(&Stopped{Dir: r.folder.Dir, Time: r.sim.Reached().User, Cause: context.Cause(ctx)}))
 	}
 	return r.conclude(err)
 }

@@ -11,6 +11,7 @@ import (
 	"io"
 	"time"
 
+	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/files/runfolder"
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/hardware"
@@ -55,9 +56,14 @@ type Stopped struct {
 	Dir   string
 	Time  float64
 	Cause error
+
+	unborn bool // before there were bodies to save
 }
 
 func (e *Stopped) Error() string {
+	if e.unborn {
+		return fmt.Sprintf("stopped while the bodies were being generated: %v; nothing was written, so start the run again", e.Cause)
+	}
 	return fmt.Sprintf("stopped at t = %.9g: %v; firn resume %s goes on from the checkpoint", e.Time, e.Cause, e.Dir)
 }
 
@@ -123,7 +129,13 @@ func Start(ctx context.Context, cfg *config.Config, options Options) (*Summary, 
 	if options.Continue && runfolder.HasCheckpoint(cfg.Output.Dir) {
 		return r.resume(ctx, cfg.Output.Dir, func(*config.Config) ([]string, error) { return r.differences(cfg) })
 	}
-	if err := r.prepare(cfg); err != nil {
+	watched, release := Watch(ctx, "", r.began, time.Duration(cfg.Time.WallLimit))
+	defer release()
+	patient := afterGrace(watched)
+	r.env.Guard = func(b backend.Backend) backend.Backend { return backend.Interruptible(patient, b) }
+	if err := r.prepare(cfg); errors.Is(err, context.Canceled) {
+		return nil, &Stopped{Dir: cfg.Output.Dir, Cause: context.Cause(watched), unborn: true}
+	} else if err != nil {
 		return nil, BadInput(err)
 	}
 	if err := r.claimFolder(); err != nil {

@@ -11,14 +11,15 @@ import (
 const stopFilePoll = 200 * time.Millisecond
 
 // Watch returns a context that also ends on a STOP file in dir, and wallLimit after
-// began unless that is zero.
+// began. Either may be left empty.
 func Watch(parent context.Context, dir string, began time.Time, wallLimit time.Duration) (context.Context, func()) {
 	ctx, stop := context.WithCancelCause(parent)
 	var limit <-chan time.Time
 	if wallLimit > 0 {
 		limit = time.After(wallLimit - time.Since(began))
 	}
-	if runfolder.StopRequested(dir) {
+	requested := func() bool { return dir != "" && runfolder.StopRequested(dir) }
+	if requested() {
 		stop(ErrStopFile)
 	}
 	go func() {
@@ -28,11 +29,19 @@ func Watch(parent context.Context, dir string, began time.Time, wallLimit time.D
 			case <-limit:
 				stop(ErrWallLimit)
 			case <-poll:
-				if runfolder.StopRequested(dir) {
+				if requested() {
 					stop(ErrStopFile)
 				}
 			}
 		}
 	}()
 	return ctx, func() { stop(nil) }
+}
+
+// afterGrace returns a context that ends a second after ctx, so that a model which is
+// nearly made still reaches its first checkpoint.
+func afterGrace(ctx context.Context) context.Context {
+	later, end := context.WithCancel(context.WithoutCancel(ctx))
+	context.AfterFunc(ctx, func() { time.AfterFunc(time.Second, end) })
+	return later
 }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/maths/particles"
@@ -87,12 +88,16 @@ func (m *Measurement) Reported() float64 {
 }
 
 // Measure analyses the bodies after an arrival.
-func (s *Simulation) Measure() (*Measurement, error) {
+func (s *Simulation) Measure() (*Measurement, error) { return s.measure(s.gravity.Backend) }
+
+func (s *Simulation) measure(sums backend.Backend) (*Measurement, error) {
 	if s.measured != nil {
 		return s.measured, nil
 	}
 	defer s.timeAnalysis(time.Now())
-	analysed, err := s.gravityNow().Measure(s.state, s.groups())
+	gravity := s.gravityNow()
+	gravity.Backend = sums
+	analysed, err := gravity.Measure(s.state, s.groups())
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,9 @@ import (
 type Environment struct {
 	Backend backend.Backend
 	Field   nbody.Field // added to the configuration's; may be nil
+
+	// Guard, if set, wraps the back end on which a model is generated.
+	Guard func(backend.Backend) backend.Backend
 }
 
 // OpenBackend opens the hardware that a configuration asks for. A method that

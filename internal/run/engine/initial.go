@@ -7,7 +7,6 @@ import (
 
 	"github.com/firn-nbody/firn/cpu"
 	"github.com/firn-nbody/firn/ic"
-	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/contracts/opaque"
 	"github.com/firn-nbody/firn/internal/files/setting"
@@ -92,8 +91,8 @@ func restartSlips(cfg *config.Config, s *snapshots.Snapshot) (warnings []string)
 	return warnings
 }
 
-func generate(cfg *config.Config, sums backend.Backend, around ictable.Surroundings) (*nbody.Particles, error) {
-	units := cfg.UnitSystem()
+func generate(cfg *config.Config, env Environment, around ictable.Surroundings) (*nbody.Particles, error) {
+	units, sums := cfg.UnitSystem(), env.Backend
 	n, err := opaque.Unwrap(ic.Generator()).Count(&cfg.IC.Config, units)
 	if err != nil {
 		return nil, err
@@ -110,6 +109,9 @@ func generate(cfg *config.Config, sums backend.Backend, around ictable.Surroundi
 		}
 		defer host.Close()
 		sums = host
+	}
+	if env.Guard != nil {
+		sums = env.Guard(sums)
 	}
 	return opaque.Unwrap(ic.Generator()).GenerateIn(&cfg.IC.Config, units, sums, around)
 }

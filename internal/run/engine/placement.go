@@ -27,7 +27,7 @@ func placeOnOrbit(cfg *config.Config, env Environment, initial *snapshots.Snapsh
 	x, v, err := fields.Start(field.Satellite{})
 	build := func() {
 		if err == nil && cfg.IC.Generated() {
-			initial.Particles, err = generate(cfg, env.Backend, surroundings(cfg, fields, x, v))
+			initial.Particles, err = generate(cfg, env, surroundings(cfg, fields, x, v))
 		}
 	}
 	if build(); err == nil && cfg.Field.RewindsFriction() {

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/nbody"
@@ -63,6 +64,9 @@ func (s *Simulation) step(ctx context.Context, target Instant, final bool) (Outc
 	case !ready:
 		return Working, nil
 	case !s.ledger.Opened:
+		if _, err := s.measure(backend.Interruptible(ctx, s.gravity.Backend)); err != nil {
+			return Working, err
+		}
 		return Anchored, s.openLedger()
 	case due != nil:
 		return due.act()
