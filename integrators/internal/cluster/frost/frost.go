@@ -179,6 +179,7 @@ func (y *hierarchy) StateAt(t float64, dst *nbody.Particles) error {
 func (y *hierarchy) topStep(ctx context.Context, h float64, watching bool) error {
 	y.ctx, y.shortest, y.watching = ctx, shortestStep*h, watching
 	y.fieldWork, y.countsFieldWork = 0, y.field != nil && y.field.field.Changes() && y.verifies()
+	y.params.Precision = y.choosePrecision()
 	y.params.Eta = y.eta * math.Pow(etaPerHalving, float64(y.verified.Halvings))
 	if y.steps == 0 && y.partial == 0 && y.fourthOrder {
 		y.fieldTime = y.Time()

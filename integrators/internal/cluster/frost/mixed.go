@@ -5,6 +5,19 @@ import "github.com/firn-nbody/firn/internal/contracts/backend"
 // fewestMixedPairs is where single precision begins to save time.
 const fewestMixedPairs = 1 << 16
 
+// choosePrecision resolves "auto". The noise of single precision leaves an error below
+// 1e-10, which only short steps would notice.
+func (y *hierarchy) choosePrecision() backend.Precision {
+	const fewestStars, shortSteps = 256, 0.1
+	switch {
+	case y.setup.Precision != backend.Auto:
+		return y.setup.Precision
+	case y.massive < fewestStars || y.eta < shortSteps && y.fourthOrder || y.eta < shortSteps*shortSteps:
+		return backend.Double
+	}
+	return backend.Mixed
+}
+
 // conservingSum is backend.Sum, with forces that add up to zero in mixed precision too.
 func conservingSum(on backend.Backend, kernel backend.Kernel, a, b *backend.Set, params backend.Params) error {
 	if backend.Pairs(a, b) < fewestMixedPairs {
