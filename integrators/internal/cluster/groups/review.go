@@ -155,11 +155,13 @@ func (s *Set) appraise(v *solver, g *group, t float64) (shape outline, part bool
 		return shape, true
 	}
 	// In a dense core, parting is better than taking in one intruder after another.
-	room := clearSizes / hysteresis * o.r
-	if o.r < 1.2*l.forcedRadius(&first, &second) {
-		room = 0
+	forced := 1.2 * l.forcedRadius(&first, &second)
+	// A passing pair beside another group is one for no longer than it must be.
+	if !g.Closed && g.Count == 2 && !s.limits.few && s.besideGroup(v, [2]int32{g.Leader, none}, root.reduced()/16, max(o.r, forced), g.Centre, t) {
+		g.Longest = min(g.Longest, 0.5*forced/math.Sqrt(max(2*o.gm/forced-o.beta, o.gm/forced)))
+		return shape, o.r > forced
 	}
-	return shape, room > 0 && s.crowdedBy(v, g.Leader, none, shape.GM, room, 1, g.Centre, t)
+	return shape, o.r > forced && s.crowdedBy(v, g.Leader, none, shape.GM, clearSizes/hysteresis*o.r, 1, g.Centre, t)
 }
 
 // loose reports whether any two sides in a tree have come far apart, which its root
