@@ -5,14 +5,16 @@ import "github.com/firn-nbody/firn/internal/contracts/backend"
 // fewestMixedPairs is where single precision begins to save time.
 const fewestMixedPairs = 1 << 16
 
-// choosePrecision resolves "auto". The noise of single precision leaves an error below
-// 1e-10, which only short steps would notice.
+// choosePrecision resolves "auto". The noise of single precision leaves an error of a
+// few 1e-10, which only short steps or a planetary system would notice.
 func (y *hierarchy) choosePrecision() backend.Precision {
 	const fewestStars, shortSteps = 256, 0.1
 	switch {
 	case y.setup.Precision != backend.Auto:
 		return y.setup.Precision
-	case y.massive < fewestStars || y.eta < shortSteps && y.fourthOrder || y.eta < shortSteps*shortSteps:
+	case y.massive < fewestStars || y.scales.Dominated:
+		return backend.Double
+	case y.eta < shortSteps && y.fourthOrder || y.eta < shortSteps*shortSteps:
 		return backend.Double
 	}
 	return backend.Mixed

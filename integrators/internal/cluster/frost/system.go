@@ -36,7 +36,7 @@ func newSystem(setup *method.Setup) system {
 		all:     span{0, setup.Massive(), n},
 		ids:     setup.Particles.ID,
 		backend: setup.Backend,
-		params:  backend.Params{Softening: setup.Softening, Precision: setup.Precision},
+		params:  backend.Params{Softening: setup.Softening},
 		field:   newFieldTask(setup),
 	}
 }
