@@ -110,6 +110,7 @@ func (m *mutual) antisymmetric(term func(r int, column body) (direction simd.Vec
 		var reaction [rows]*simd.Value
 		m.Interleave(rows, func(r int) {
 			var scale *simd.Value
+			m.SpareDivider = m.NEON && r == 1 // that of the Neoverse cores is slow
 			direction[r], scale = term(r, column)
 			action := m.Mul(scale, column.gm)
 			reaction[r] = m.Mul(scale, m.row[r].gm)
@@ -152,11 +153,8 @@ func potential(m *mutual) {
 		var y [rows]*simd.Value
 		m.Interleave(rows, func(r int) {
 			_, r2 := m.separation(r, column)
-			if r == 0 { // The rows share the work between the divider and the multipliers.
-				y[r] = m.InverseSqrt(r2)
-			} else {
-				y[r] = m.InverseSqrtByProducts(r2)
-			}
+			m.SpareDivider = r == 1
+			y[r] = m.InverseSqrt(r2)
 			m.Accumulate(m.sums[r][0], depth, y[r])
 		})
 		sum := m.Load(m.field(m.inputs))

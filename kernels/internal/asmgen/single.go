@@ -74,9 +74,9 @@ func (m *mutual) singlePairs(term func(r int, column body, x simd.Vector, r2 *si
 func accelerationSingle(m *mutual) {
 	m.singlePairs(func(_ int, _ body, x simd.Vector, r2 *simd.Value) (direction simd.Vector, left, right *simd.Value) {
 		if !m.Wide {
-			y2 := m.Div(m.Const(1), r2)
+			y, y2 := m.Inverses(r2)
 			m.factor = 1
-			return x, y2, m.Sqrt(y2)
+			return x, y2, y
 		}
 		// With h = 1 − r²y², 2/3r³ = y³·(2/3 + h).
 		const fiveThirds = float64(float32(5.0 / 3))

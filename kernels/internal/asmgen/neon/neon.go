@@ -1,7 +1,7 @@
 // Package neon rewrites AVX2 functions for arm64, an instruction at a time.
 //
-// Vector register Yn becomes the pair V2n and V2n+1, so the layouts of the data and the
-// results are those of AVX2. Y15 must be free: its pair takes operands from memory.
+// Vector register Yn becomes the pair V2n and V2n+1, so the data are laid out as
+// for AVX2. Y15 must be free: its pair takes operands from memory.
 package neon
 
 import (

@@ -101,6 +101,10 @@ func (w *writer) vector(opcode string, operands []operand.Op) {
 		w.unary(0x6ea1f800, "fsqrt v%d.4s, v%d.4s", pairOf(operands[1]), w.source(operands[0]))
 	case "VSQRTPD":
 		w.unary(0x6ea1f800|doubleBit, "fsqrt v%d.2d, v%d.2d", pairOf(operands[1]), w.source(operands[0]))
+	case "VRSQRT14PS": // of only 8 bits
+		w.unary(0x6ea1d800, "frsqrte v%d.4s, v%d.4s", pairOf(operands[1]), w.source(operands[0]))
+	case "VRSQRT14PD":
+		w.unary(0x6ea1d800|doubleBit, "frsqrte v%d.2d, v%d.2d", pairOf(operands[1]), w.source(operands[0]))
 	case "VANDNPD":
 		w.both(operation{"bic", "16b", 0x4e601c00}, pairOf(operands[2]), w.source(operands[0]), pairOf(operands[1]))
 	case "VCVTPS2PD":

@@ -149,59 +149,6 @@ func (k *Kernel) update(variable *Value, reads []*Value, emit func(a *allocator,
 	}})
 }
 
-// RoughInverseSqrt returns 1/√s to 14 bits, or on AVX2 to 11, and there only in single precision.
-func (k *Kernel) RoughInverseSqrt(s *Value) *Value {
-	if k.Wide {
-		return k.Unary(k.typed("VRSQRT14"), s)
-	}
-	return k.Unary(k.typed("VRSQRT"), s)
-}
-
-// InverseSqrt returns 1/√s in double precision, to about one unit in the last place.
-func (k *Kernel) InverseSqrt(s *Value) *Value {
-	if !k.Wide {
-		// AVX2 has no estimate with the range of a double.
-		return k.Div(k.Const(1), k.Sqrt(s))
-	}
-	y := k.RoughInverseSqrt(s)
-	// (1 − h)^(−1/2) to third order in h = 1 − s·y², which is below 2^−13.
-	h := k.MulSub(k.Mul(s, y), y, k.Const(1))
-	series := k.MulAdd(k.MulAdd(h, k.Const(5.0/16), k.Const(3.0/8)), h, k.Const(0.5))
-	return k.MulAdd(k.Mul(y, h), series, y)
-}
-
-// Inverses returns 1/√s and 1/s in double precision.
-func (k *Kernel) Inverses(s *Value) (y, y2 *Value) {
-	if k.Wide {
-		y = k.InverseSqrt(s)
-		return y, k.Mul(y, y)
-	}
-	y2 = k.Div(k.Const(1), s)
-	return k.Mul(k.Sqrt(s), y2), y2 // the root need not wait for the quotient
-}
-
-// InverseSqrtByProducts is InverseSqrt without the divider, which on AVX2 is the bottleneck
-// of a short formula. Halving the exponent as an integer gives the root to 3.5%.
-func (k *Kernel) InverseSqrtByProducts(s *Value) *Value {
-	if k.Wide {
-		return k.InverseSqrt(s)
-	}
-	half := k.record(func(a *allocator, result *Value) {
-		source := a.inRegister(s)
-		a.instruction("VPSRLQ", operand.U8(1), source, a.result(result, s))
-	}, s)
-	y := k.Binary("VPSUBQ", k.pattern(0x5fe6eb50c7b537a9), half)
-	// With h = 1 − s·y², the series of (1 − h)^(−1/2) leaves 4e-7, and then 2e-19.
-	for _, coefficients := range [][]float64{{35.0 / 128, 5.0 / 16, 3.0 / 8, 0.5}, {3.0 / 8, 0.5}} {
-		h, series := k.MulSub(k.Mul(s, y), y, k.Const(1)), k.Const(coefficients[0])
-		for _, c := range coefficients[1:] {
-			series = k.MulAdd(h, series, k.Const(c))
-		}
-		y = k.MulAdd(k.Mul(y, h), series, y)
-	}
-	return y
-}
-
 // Vector is a 3-vector in every lane.
 type Vector [3]*Value
 

@@ -88,6 +88,10 @@ type Kernel struct {
 	// Temporaries is the number of registers that accumulators must leave free.
 	Temporaries int
 
+	// SpareDivider makes the next inverse roots use products instead. A formula that would
+	// wait for the divider sets it for every other root. AVX-512 always uses products.
+	SpareDivider bool
+
 	steps        []step
 	invariants   []invariant
 	accumulators []*Value
