@@ -24,6 +24,7 @@ func (y *hierarchy) Edit(edit *method.Edit) error {
 		y.slots = make([]int32, len(y.gm))
 		y.findSlots()
 	}
+	y.params.Precision = y.choosePrecision() // a resumed run may have taken no step yet
 	editing := y.groups.BeginEdit(edit, 0)
 	y.addPull(editing.Sources, -1)
 	y.renumber(edit)
@@ -34,6 +35,7 @@ func (y *hierarchy) Edit(edit *method.Edit) error {
 	(*levelHost)(y).Restart(editing.Place(), 0)
 	y.all = y.current
 	y.addPull(sources, +1)
+	y.rebalance(y.all)
 	y.verified.Energy = 0
 	y.groups.ForgetContacts() // the next trial step finds them
 	return cmp.Or(editing.End(), y.err)
