@@ -77,15 +77,18 @@ func fastest(run func() error, budget time.Duration) (float64, error) {
 	}
 }
 
-func sumTrials(b backend.Backend, set *backend.Set) (trials []trial) {
-	for kernel, name := range [...]string{
-		backend.Acceleration: "acc", backend.Potential: "potential", backend.Gradient: "gradient", backend.StepRate: "timestep",
-	} {
-		trials = append(trials, trial{name, backend.Double, float64(backend.Pairs(set, nil)), func() error {
-			return b.Sum(backend.Kernel(kernel), set, nil, backend.Params{Eta: 0.2})
-		}})
+// sumTrials count every pair also for the time steps, whose search skips most.
+func sumTrials(b backend.Backend, set *backend.Set) []trial {
+	sum := func(name string, kernel backend.Kernel, precision backend.Precision) trial {
+		return trial{name, precision, float64(backend.Pairs(set, nil)), func() error {
+			return b.Sum(kernel, set, nil, backend.Params{Eta: 0.2, Precision: precision})
+		}}
 	}
-	return trials
+	return []trial{
+		sum("acc", backend.Acceleration, backend.Double), sum("potential", backend.Potential, backend.Double),
+		sum("gradient", backend.Gradient, backend.Double), sum("timestep", backend.StepRate, backend.Double),
+		sum("acc", backend.Acceleration, backend.Mixed), sum("gradient", backend.Gradient, backend.Mixed),
+	}
 }
 
 // seriesTrials include the prediction of the sources, as a block step does. Jerk in
