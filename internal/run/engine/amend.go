@@ -41,6 +41,9 @@ func (s *Simulation) Reconfigure(cfg *config.Config, env Environment) error {
 }
 
 func (s *Simulation) reconfigure(cfg *config.Config, env Environment) error {
+	if cfg.Stellar != nil {
+		cfg.Stellar.Every = s.Config.Stellar.Every // the stars' clocks count in it
+	}
 	plan, err := newPlan(cfg, s.span, env)
 	if err = cmp.Or(checkSize(cfg, s.Len()), checkParticles(s.state, cfg.Gravity.Softening), err); err != nil {
 		return err

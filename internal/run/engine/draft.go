@@ -31,6 +31,7 @@ func (s *Simulation) draft(edit Edit) (*draft, error) {
 	if s.nextID > math.MaxInt64-1-int64(len(edit.Add)) {
 		return nil, errors.New("no IDs are left for new bodies")
 	}
+	edit = s.withStarsDue(edit, index)
 	// The edit is made in the old order, with the additions at the end.
 	n := s.Len()
 	rows := particles.Where(s.state, func(int) bool { return true })

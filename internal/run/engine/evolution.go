@@ -1,9 +1,12 @@
 package engine
 
 import (
+	"maps"
 	"math"
+	"slices"
 
 	"github.com/firn-nbody/firn/internal/files/state"
+	"github.com/firn-nbody/firn/internal/physics/stellar"
 )
 
 // The energy accounts of stellar evolution.
@@ -71,6 +74,34 @@ func (e *evolution) sync(c *state.Codec) {
 	if e.s.stars != nil {
 		state.SyncAs[evolutionRecord](c, "evolution", e)
 	}
+}
+
+// withStarsDue returns an edit in which a star that gets a new mass from elsewhere keeps the
+// share of its life that it has spent by now, and is due at the next tick.
+func (s *Simulation) withStarsDue(edit Edit, index map[int64]int) Edit {
+	foreign := func(c Change) bool { return c.Mass != nil && *c.Mass > 0 && c.Attributes[starClock] == nil }
+	if s.stars == nil || !slices.ContainsFunc(edit.Change, foreign) {
+		return edit
+	}
+	u := operatorOf[*evolution](s).begin()
+	edit.Change = slices.Clone(edit.Change)
+	for k, c := range edit.Change {
+		i := index[c.ID]
+		if !foreign(c) || *c.Mass == u.Mass[i] || !u.isStar(i) {
+			continue
+		}
+		star, aged := u.star(i), u.star(i)
+		if nova := u.Advance(&aged, u.now-u.updated(i)); !nova.Happened() {
+			star = aged
+		}
+		star.Mass = *c.Mass * u.msun
+		u.Shape(&star)
+		attributes := u.describe(&star, star.Radius, radiusOf(u.Attributes).Name)
+		attributes[starClock] = []float64{u.now, u.dueTick(u.now, stellar.Forecast{}), 0}
+		maps.Copy(attributes, c.Attributes)
+		edit.Change[k].Attributes = attributes
+	}
+	return edit
 }
 
 // evolutionRecord is part of the checkpoint format, and never changes.

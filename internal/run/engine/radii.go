@@ -88,14 +88,17 @@ func (p *Plan) completeRadii(b *Bodies) error {
 	return nil
 }
 
-// listedRadii returns the radii of [[ic.bodies]] as an array, if any has one.
+// listedRadii returns the radii and the types of [[ic.bodies]] as arrays, if any has one.
 func listedRadii(bodies []config.Body) []snapshots.Array {
-	if !slices.ContainsFunc(bodies, func(b config.Body) bool { return b.Radius != nil }) {
-		return nil
-	}
-	array := snapshots.Array{Name: ownRadius, Shape: []int{len(bodies)}}
+	radii, types := snapshots.Array{Name: ownRadius, Shape: []int{len(bodies)}}, snapshots.Array{Name: typeAttribute, Shape: []int{len(bodies)}}
 	for _, body := range bodies {
-		array.Data = append(array.Data, setting.Or(body.Radius, math.NaN()))
+		kind := math.NaN()
+		if body.Type != nil {
+			kind = float64(*body.Type)
+		}
+		radii.Data, types.Data = append(radii.Data, setting.Or(body.Radius, math.NaN())), append(types.Data, kind)
 	}
-	return []snapshots.Array{array}
+	return slices.DeleteFunc([]snapshots.Array{radii, types}, func(a snapshots.Array) bool {
+		return !slices.ContainsFunc(a.Data, func(value float64) bool { return !math.IsNaN(value) })
+	})
 }
