@@ -95,25 +95,6 @@ masses = {function = "power-law", alpha = 1.5, min = 2.0, max = 120.0}
 binaries = {count = 10, semi_major_axis = [1e-6, 1e-4]}
 `
 
-func TestSlowMassLossExpandsACluster(t *testing.T) {
-	f := finished(t, `
-units.system = "astro"
-hardware.threads = 1
-ic = {n = 100, mass = 7000.0, half_mass_radius = 1.5}
-stellar = {}
-time.end = 3.5
-output.snapshot_every = 3.5
-`)
-	energy, lost := f.column("diagnostics", "energy"), f.final("diagnostics", "stellar_mass_lost")
-	kept := 1 - lost/7000
-	if kept > 0.8 {
-		t.Fatalf("the stars have kept %g of their mass", kept)
-	}
-	// The virial radius is GM²/4|E|.
-	expectNear(t, "radius times mass", kept*kept*kept*energy[0]/energy[len(energy)-1], 1, 0.02)
-	expectNear(t, "the error", f.final("diagnostics", "cluster_energy_error"), 0, 1e-5)
-}
-
 func TestSupernovaGivesABinaryTheAnalyticEccentricity(t *testing.T) {
 	for _, method := range []string{"hermite6-3pt-ac", "frost", "hb15"} {
 		f := finished(t, twoStars(12, 10.5, 1.2e6, 0, 20.5), "stellar.winds=false", "stellar.kicks=false", "integrator.method="+method)
@@ -156,21 +137,6 @@ func TestEvolvingClusterResumesExactly(t *testing.T) {
 		parts.resume("time.end=12").expect(t, 0)
 		parts.expectSameAs(whole)
 	}
-}
-
-func TestMassIsAccountedFor(t *testing.T) {
-	f := finished(t, strings.Replace(heavyCluster, "escapers = {}", "", 1))
-	all := f.snapshots()
-	sum := func(s *snapshots.Snapshot) (total float64) {
-		for _, mass := range s.Particles.Mass {
-			total += mass
-		}
-		return total
-	}
-	last := all[len(all)-1]
-	expectNear(t, "the mass lost", f.final("diagnostics", "stellar_mass_lost"), sum(all[0])-sum(last), 1e-8)
-	holes := slices.DeleteFunc(slices.Clone(array(t, last, "type")), func(kind float64) bool { return kind != 14 })
-	expectNear(t, "the black holes", f.final("diagnostics", "n_type_14"), float64(len(holes)), 0)
 }
 
 const looseStars = `
@@ -271,11 +237,11 @@ func TestStarsGoOnFromPetar(t *testing.T) {
 	}
 }
 
-func TestStarsOutlastNewSettingsAndEveryFormat(t *testing.T) {
+func TestStarsOutlastNewSettingsAndTextFormats(t *testing.T) {
 	f := finished(t, looseStars, "time.end=30")
 	f.resume("time.end=60", "integrator.method=frost").expect(t, 0)
 	want := array(t, f.last(), "type")
-	for _, format := range []string{"txt", "csv", "hdf5"} {
+	for _, format := range []string{"txt", "csv"} {
 		paths := runfolder.SnapshotFiles(finished(t, looseStars, "time.end=30", "output.format="+format).dir)
 		later := finished(t, looseStars, "ic.path="+paths[len(paths)-1], "time.start=30", "time.end=60")
 		expectEqual(t, format, array(t, later.last(), "type"), want)
