@@ -289,3 +289,37 @@ func TestAnEditedStarEvolvesWithItsNewMass(t *testing.T) {
 	types := array(t, last, "type")
 	expectEqual(t, "types", []float64{types[lightest], types[len(types)-1]}, []float64{13, 14})
 }
+
+func TestSlowMassLossExpandsACluster(t *testing.T) {
+	f := finished(t, `
+units.system = "astro"
+hardware.threads = 1
+ic = {n = 100, mass = 7000.0, half_mass_radius = 1.5}
+stellar = {}
+time.end = 3.5
+output.snapshot_every = 3.5
+`)
+	energy, lost := f.column("diagnostics", "energy"), f.final("diagnostics", "stellar_mass_lost")
+	kept := 1 - lost/7000
+	if kept > 0.8 {
+		t.Fatalf("the stars have kept %g of their mass", kept)
+	}
+	// The virial radius is GM²/4|E|.
+	expectNear(t, "radius times mass", kept*kept*kept*energy[0]/energy[len(energy)-1], 1, 0.02)
+	expectNear(t, "the error", f.final("diagnostics", "cluster_energy_error"), 0, 1e-5)
+}
+
+func TestMassIsAccountedFor(t *testing.T) {
+	f := finished(t, strings.Replace(heavyCluster, "escapers = {}", "", 1))
+	all := f.snapshots()
+	sum := func(s *snapshots.Snapshot) (total float64) {
+		for _, mass := range s.Particles.Mass {
+			total += mass
+		}
+		return total
+	}
+	last := all[len(all)-1]
+	expectNear(t, "the mass lost", f.final("diagnostics", "stellar_mass_lost"), sum(all[0])-sum(last), 1e-8)
+	holes := slices.DeleteFunc(slices.Clone(array(t, last, "type")), func(kind float64) bool { return kind != 14 })
+	expectNear(t, "the black holes", f.final("diagnostics", "n_type_14"), float64(len(holes)), 0)
+}

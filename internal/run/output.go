@@ -28,6 +28,7 @@ func (r *runner) tables(cfg *config.Config) []method.Table {
 	tables := []method.Table{
 		{Name: diagnosticsTable, Columns: slices.Concat(
 			[]string{"n", "energy", "energy_error", "cluster_energy_error", "energy_removed"}, analysis.Columns(), []string{"bulk_energy_error", "tracer_error"},
+			r.sim.StellarColumns(),
 		)},
 		{Name: binariesTable, Columns: []string{"id1", "id2", "a", "e", "mass1", "mass2", "period", "energy", "hard"}},
 		method.EventTable(),
@@ -135,6 +136,9 @@ func (r *runner) writeDiagnostics(t float64) error {
 		row = append(row, value)
 	}
 	row = append(row, m.BulkError, m.TracerError)
+	for _, value := range r.sim.StellarCensus() {
+		row = append(row, value)
+	}
 	return r.appendRow(diagnosticsTable, row...)
 }
 
