@@ -47,8 +47,9 @@ func (task *regularForces) Run(worker, lo, hi int) {
 func (task *regularForces) tile(w *scratch, star *[2]vec4, k, first, pairs int) {
 	c := &task.call
 	p, reach := c.prediction, c.reach[k]
+	// The radius stays finite, so that a weight of zero still puts a source out of reach.
 	if !task.mixed {
-		task.isa.distant(star, &p.blocks[8*first], pairs, task.softening2, reach.Radius2, reach.Lookahead, &c.out[2*k], &w.masks[0])
+		task.isa.distant(star, &p.blocks[8*first], pairs, task.softening2, min(reach.Radius2, math.MaxFloat64), reach.Lookahead, &c.out[2*k], &w.masks[0])
 		return
 	}
 	origin := &p.origins[first/singleTile]
@@ -57,7 +58,7 @@ func (task *regularForces) tile(w *scratch, star *[2]vec4, k, first, pairs int) 
 		to[0], to[1], to[2] = float32(own[0]-from[0]), float32(own[1]-from[1]), float32(own[2]-from[2])
 	}
 	task.isa.distantSingle(&w.single, &p.singles[8*first], pairs, task.singleSoftening2,
-		float32(reach.Radius2), float32(reach.Lookahead), &c.out[2*k], &w.masks[0])
+		min(float32(reach.Radius2), math.MaxFloat32), float32(reach.Lookahead), &c.out[2*k], &w.masks[0])
 }
 
 // list appends the neighbours in a tile's masks to the k-th list.

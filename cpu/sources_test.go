@@ -210,6 +210,20 @@ func TestLongListsAreCutOff(t *testing.T) {
 	}
 }
 
+func TestNoReachTakesInAVacantSlot(t *testing.T) {
+	tracks := randomTracks(rand.New(rand.NewPCG(23, 24)), 3, 0, 6)
+	tracks.Of(1)[backend.GMTerm][3], tracks.Of(1)[backend.WeightTerm][3] = 0, 0
+	for _, isa := range InstructionSets() {
+		for _, precision := range []backend.Precision{backend.Double, backend.Mixed} {
+			out, lists := make([]vec4, 2), [][]int32{nil}
+			must(t, load(t, open(t, isa, 1), tracks, 0, precision).Regular(0, []int32{0}, []backend.Reach{{Radius2: math.Inf(1)}}, 10, out, lists))
+			if !slices.Equal(lists[0], []int32{2}) || out[0] != (vec4{}) {
+				t.Errorf("%s, %s: got the neighbours %v and the force %v", isa, precision, lists[0], out[0])
+			}
+		}
+	}
+}
+
 // blockStep returns every kind of result for some stars, in batches of a given size.
 func blockStep(t *testing.T, sources backend.Sources, stars []int32, batch int) (out []vec4, lists [][]int32) {
 	t.Helper()
