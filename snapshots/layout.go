@@ -50,6 +50,9 @@ func standardLayout(width, line int) *layout {
 func findLayout(rows *textfile.Rows) (*layout, error) {
 	header, labels := findHeader(rows)
 	if header == nil {
+		if len(ecsvUnits(rows.Headings)) > 0 { // whose units would be lost
+			return nil, rows.Errorf("no line above this ECSV table has the names m x y z vx vy vz; %s", columnsHint)
+		}
 		if err := refuseUnknownHeader(rows, newVocabulary()); err != nil {
 			return nil, err
 		}

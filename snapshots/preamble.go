@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/firn-nbody/firn/internal/files/textfile"
 )
@@ -47,13 +48,16 @@ func (t *tableReader) start() (err error) {
 		t.layout, err = petarLayout(rows, p.petar)
 		t.snapshot.warnOfPetarUnits(t.options.Units)
 	case header == nil && len(p.numbers) == ph4HeaderLines && width > required:
-		t.layout = shiftedLayout(width, rows.Line())
+		t.layout = shiftedLayout(width, rows.Line(), 1)
 		t.layout.column[identity] = 0
-	case header == nil && len(p.numbered) == width-1 && (width == required+1 || width == required+2):
-		t.layout = shiftedLayout(width, rows.Line())
-		t.layout.indexed, t.layout.guessed, t.layout.unused = true, true, nil
 		if width > required+1 {
-			t.layout.column[identity] = required + 1
+			t.layout.unused = []string{fmt.Sprintf("%d to %d", required+2, width)}
+		}
+	case header == nil && len(p.numbered) < width && (len(p.numbered) == required || len(p.numbered) == required+1):
+		t.layout = shiftedLayout(width, rows.Line(), width-len(p.numbered))
+		t.layout.indexed, t.layout.guessed = true, true
+		if len(p.numbered) > required {
+			t.layout.column[identity] = width - 1
 		}
 	default:
 		t.layout, err = findLayout(rows)
@@ -61,14 +65,11 @@ func (t *tableReader) start() (err error) {
 	return err
 }
 
-// shiftedLayout has m x y z vx vy vz from the second column on.
-func shiftedLayout(width, line int) *layout {
+// shiftedLayout has m x y z vx vy vz after some other columns.
+func shiftedLayout(width, line, before int) *layout {
 	l := standardLayout(width, line)
 	for q := range required {
-		l.column[q]++
-	}
-	if width > required+1 {
-		l.unused = []string{fmt.Sprintf("%d to %d", required+2, width)}
+		l.column[q] += before
 	}
 	return l
 }
@@ -107,7 +108,7 @@ func (t *tableReader) readPreamble() bool {
 // columnNumbers returns the fields if they are small whole numbers that all differ, which
 // a body's hardly are. They need not be in order, since columns get moved and dropped.
 func columnNumbers(fields []string) (numbers []float64) {
-	if len(fields) > 0 && fields[0] == "" { // above an index
+	for len(fields) > 0 && (fields[0] == "" || fields[0] == "index" || strings.HasPrefix(fields[0], "Unnamed: ")) { // above an index
 		fields = fields[1:]
 	}
 	if len(fields) < required || len(fields) > 1000 {

@@ -151,22 +151,19 @@ func (t *tableReader) orderHint() string {
 	return "; the columns were taken as m x y z vx vy vz [id], so if the order is another, " + columnsHint
 }
 
-// doubtOrder warns of a table without names that reads as it stands, but looks like another layout.
+// doubtOrder warns of a table that reads as it stands, but looks like another layout.
 func (t *tableReader) doubtOrder() {
 	const enough = 16
 	p := t.snapshot.Particles
-	if !t.layout.guessed || p.Len() < enough {
-		return
-	}
-	counts := true
+	counts := t.layout.column[mass] == 0 && (p.Len() >= enough || p.Len() >= 4 && p.Mass[0] == 0)
 	for i, m := range p.Mass {
 		counts = counts && m == p.Mass[0]+float64(i)
 	}
 	bothSigns := func(values []float64) bool { return slices.Min(values) < 0 && slices.Max(values) > 0 }
 	switch {
-	case counts:
+	case counts && !t.notes.signed:
 		t.snapshot.warn("column 1 counts the rows, but was read as the mass; if it is not, %s", columnsHint)
-	case slices.Min(p.Vel[2]) > 0 && bothSigns(p.Pos[2]) && bothSigns(p.Vel[0]) && bothSigns(p.Vel[1]):
+	case t.layout.guessed && p.Len() >= enough && slices.Min(p.Vel[2]) > 0 && bothSigns(p.Pos[2]) && bothSigns(p.Vel[0]) && bothSigns(p.Vel[1]):
 		t.snapshot.warn("column 7 is always positive, like a mass, but was read as vz; if it is not, %s", columnsHint)
 	}
 }

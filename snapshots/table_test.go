@@ -41,6 +41,7 @@ func tableCases() []tableCase {
 		{"column numbers moved", "7 0 1 2 4 5 6\n" + twoRows, "[0 1]", "header of column numbers"},
 		{"column numbers and IDs", "0 1 2 3 4 5 6 7\n0.5 1 2 3 4 5 6 9\n0 -1 -2 -3 -4 -5 -6 3\n", "[9 3]", "header of column numbers"},
 		{"column numbers and index", ",0,1,2,3,4,5,6\n0,0.5,1,2,3,4,5,6\n1,0,-1,-2,-3,-4,-5,-6\n", "[0 1]", "as an index"},
+		{"column numbers and two indices", ",Unnamed: 0,0,1,2,3,4,5,6\n0,0,0.5,1,2,3,4,5,6\n1,1,0,-1,-2,-3,-4,-5,-6\n", "[0 1]", "as an index"},
 		{"U V W", "X Y Z U V W Mass\n1 2 3 4 5 6 0.5\n-1 -2 -3 -4 -5 -6 0\n", "[0 1]", ""},
 		{"U and V as magnitudes", "m x y z vx vy vz U V W stellar_mass\n" + padded(" 9 9 9 9"), "[0 1]", ""},
 		{"long names", "Stellar mass,X Position,Y Position,Z Position,X Velocity,Y Velocity,Z Velocity\n" + strings.ReplaceAll(twoRows, " ", ","), "[0 1]", ""},

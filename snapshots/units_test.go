@@ -27,16 +27,17 @@ func statedHeaders() map[string]string {
 		block += fmt.Sprintf("# - name: %s\n#   unit: %s\n#   datatype: float64\n", name, text)
 	}
 	return map[string]string{
-		"brackets":     "m [Msun] x [kpc] y [kpc] z [kpc] vx [m s-1] vy (m/s) vz [m / s]\n",
-		"comment":      "# m/Msun x/kpc y/kpc z/kpc vx/(m/s) vy/(m/s) vz/(m/s)\n",
-		"suffixes":     "mass_msun x_kpc y_kpc z_kpc vx_m_s vy_mps vz_m_per_s\n",
-		"once for all": "m[Msun] x y z[kpc] vx vy vz[m/s]\n",
-		"row":          names + "Msun kpc kpc kpc m/s m/s m/s\n",
-		"row comment":  "# " + names + "# [Msun] [kpc] [kpc] [kpc] [m/s] [m/s] [m/s]\n",
-		"IPAC":         "|m|x|y|z|vx|vy|vz|\n|double|double|double|double|double|double|double|\n|solMass|kpc|kpc|kpc|m / s|m / s|m / s|\n",
-		"list":         "# Units: kpc, m/s, Msun\n",
-		"ECSV":         ecsv + "# schema: astropy-2.0\n" + names,
-		"ECSV blocks":  block + names,
+		"brackets":      "m [Msun] x [kpc] y [kpc] z [kpc] vx [m s-1] vy (m/s) vz [m / s]\n",
+		"wide brackets": "m（Msun） x（kpc） y z vx（m/s） vy vz\n",
+		"comment":       "# m/Msun x/kpc y/kpc z/kpc vx/(m/s) vy/(m/s) vz/(m/s)\n",
+		"suffixes":      "mass_msun x_kpc y_kpc z_kpc vx_m_s vy_mps vz_m_per_s\n",
+		"once for all":  "m[Msun] x y z[kpc] vx vy vz[m/s]\n",
+		"row":           names + "Msun kpc kpc kpc m/s m/s m/s\n",
+		"row comment":   "# " + names + "# [Msun] [kpc] [kpc] [kpc] [m/s] [m/s] [m/s]\n",
+		"IPAC":          "|m|x|y|z|vx|vy|vz|\n|double|double|double|double|double|double|double|\n|solMass|kpc|kpc|kpc|m / s|m / s|m / s|\n",
+		"list":          "# Units: kpc, m/s, Msun\n",
+		"ECSV":          ecsv + "# schema: astropy-2.0\n" + names,
+		"ECSV blocks":   block + names,
 	}
 }
 

@@ -68,6 +68,8 @@ func plainSpaces(line string) string {
 		switch {
 		case r == '\u200b':
 			return -1
+		case r == '（' || r == '）': // around a unit, from an East Asian keyboard
+			return r - '（' + '('
 		case r != '\t' && unicode.IsSpace(r):
 			return ' '
 		}

@@ -89,7 +89,7 @@ func ofHDF5(has func(string) bool) string {
 		return Amuse
 	case has("pandas_type"):
 		return "a pandas store; convert it with pandas.read_hdf(IN).to_csv('OUT.csv')"
-	case has("__astropy_table__"):
+	case has("__astropy_table__"), has("__table_column_meta__"):
 		return "an Astropy table in HDF5" + byAstropy
 	}
 	return ""
@@ -142,6 +142,7 @@ var (
 	cartesianPattern = regexp.MustCompile(`(?i)\b(v_?x|vel_?x)`)
 	elementsPattern  = regexp.MustCompile(`(?im)^(.*[\s,;|"#])?(a|sma)\b.*[\s,;|"](e|ecc)\b.*[\s,;|"](i|inc|incl)\b`)
 	twoLinePattern   = regexp.MustCompile(`(?m)^1 [ \d]{5}[UCS] .*\n2 [ \d]{5} `)
+	ipacPattern      = regexp.MustCompile(`(?m)^\|( *(double|real|float|int|long|char) *\|){7}`)
 	jsonPattern      = regexp.MustCompile(`^(\{\s*"|\[\s*[\[{])`)
 	tomlPattern      = regexp.MustCompile(`(?m)^\[(ic|time|integrator)\]`)
 )
@@ -161,6 +162,8 @@ func ofText(text string) string {
 		return "a JPL Horizons ephemeris, which follows one body and has no mass; copy one epoch of each body's vectors into a table of m x y z vx vy vz, or into [[ic.bodies]]"
 	case has("<VOTABLE"):
 		return "a VOTable" + byAstropy
+	case ipacPattern.MatchString(text):
+		return "an IPAC table; convert it with astropy.table.Table.read(IN, format='ascii.ipac').write('OUT.ecsv')"
 	case has("Byte-by-byte Description"):
 		return "a journal's machine-readable table; convert it with astropy.table.Table.read(IN, format='ascii.cds').write('OUT.ecsv')"
 	case strings.HasPrefix(strings.ToLower(text), "<!doctype html"), strings.HasPrefix(text, "<html"):
