@@ -131,8 +131,9 @@ func (c *singleColumns) pack() {
 	c.blocks = grow(c.blocks, roundUp(n, c.sum.isa.singleLanes)*c.fields)
 	c.rows = grow(c.rows, roundUp(c.sum.rows.Len(), 2))
 	c.rows[len(c.rows)-1] = [8]float32{-2 * largestDistance}
+	softening := c.sum.params.Softening * c.pos.factor
 	// The floor keeps 1/r³ finite for the close pairs, which are masked only afterwards.
-	c.softening2 = float32(max(math.Pow(c.sum.params.Softening*c.pos.factor, 2), 0x1p-60))
+	c.softening2 = float32(max(softening*softening, 0x1p-60))
 	c.sum.Each(n, copyGrain, c)
 }
 
