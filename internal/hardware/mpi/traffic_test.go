@@ -36,6 +36,3 @@ func TestTrafficOfASum(t *testing.T) {
 		}
 	}
 }
-
-// TrafficOf is for the scaling model.
-var TrafficOf = trafficOf
