@@ -31,6 +31,7 @@ type criterion struct {
 type noise struct {
 	relative float64
 	typical  float64 // a force of the system, for stars on which the pulls cancel
+	finer    float64 // how much less than its share of that noise a field's force has, from 0 to 1
 
 	// A strong force means a separation with few digits, the fewer the further it is from the origin.
 	size2, perGM float64
@@ -83,7 +84,7 @@ func (c *criterion) drowned(norms *nordsieck.Norms, h float64) bool {
 	h2, n := h*h, &c.noise
 	signal := (norms[c.top]*h2 + 1e-4*norms[c.top-1]) * power(h2, c.top-1)
 	lostDigits := 1 + (n.size2+norms[distance])*n.perGM*math.Sqrt(norms[0])*(1-norms[fieldRules])
-	return signal <= n.relative*n.relative*(max(norms[0], norms[wholeForce])+n.typical*n.typical)*lostDigits
+	return signal <= n.relative*n.relative*(max(norms[0], norms[wholeForce]*(1-n.finer))+n.typical*n.typical)*lostDigits
 }
 
 // needless reports whether a step h is so short that even the low terms are noise.

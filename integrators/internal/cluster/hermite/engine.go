@@ -125,7 +125,7 @@ func (e *engine) noise(precision backend.Precision) noise {
 	s := e.scales
 	typical := s.GM / (s.Radius * s.Radius)
 	if precision == backend.Mixed {
-		return noise{relative: 1e-7, typical: typical}
+		return noise{relative: 1e-7, typical: typical, finer: 1 - 1e-14} // the field stays in double precision
 	}
 	return noise{relative: 1e-14, typical: typical, size2: s.Radius * s.Radius, perGM: 1 / max(s.MeanGM, 1e-100)}
 }
