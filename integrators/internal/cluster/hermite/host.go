@@ -154,6 +154,12 @@ func (e *engine) caution(track []vec4, norms *nordsieck.Norms) float64 {
 	return 1
 }
 
+// energetic reports whether a star is in an orbit or an encounter whose energy counts.
+func (e *engine) energetic(track []vec4) bool {
+	pull2, jerk2 := 4*length2(&track[2]), 36*length2(&track[3])
+	return pull2 > e.strongPull2 && track[backend.GMTerm][3]*pull2*pull2 > e.muchEnergy/4*jerk2
+}
+
 // review acts on the points that nominate has listed.
 func (e *engine) review(t float64) (restarted bool, err error) {
 	if len(e.points) == 0 {

@@ -183,10 +183,18 @@ func (ac *neighbourScheme) regularStep(w *scratch, star int32, found *finding) {
 	halvings := ac.criterion.halvings(b.withoutField(w, track, regular, normsOf(regular[:nordsieck.StartTerms], &w.norms)), h)
 	// Where the regular force nearly vanishes it has no time scale of its own.
 	halvings = min(halvings, max(int(b.paces[star].Level-s.Pace.Level), 0)+1)
+	// A regular step that spans a whole orbit takes its jerk at one phase, and the criterion
+	// cannot tell. The false tide then pumps the orbit.
+	if s.Steps >= stepsPerOrbit/2 && b.energetic(track) {
+		halvings = max(halvings, min(int(s.Steps)/stepsPerOrbit, 1))
+	}
 	s.Pace = s.Pace.after(halvings, longestAt(b.tick))
 	ac.tuning.adjust(s, len(ac.lists[star]))
 	s.Radius2 = max(s.Radius2, ac.least2)
 }
+
+// stepsPerOrbit is about the number of irregular steps that an orbit takes.
+const stepsPerOrbit = 32
 
 // limitJump shortens the regular correction of a position that a neighbour pulls on
 // strongly. Such a pull has acted only briefly, so the work of the jump against it would
