@@ -59,7 +59,10 @@ func (s *Set) survey(v *solver, g *group, shape outline, t float64) {
 	if g.InField = false; s.field != nil {
 		tensor := v.fieldTensor(s.field, s.Origin+t, g.Centre.Pos)
 		strength := tensor.size()
-		if g.InField = unit*strength > 2; g.InField || strength > weakest {
+		// A field never passes by, so mean orbits follow its steady tide well.
+		const steadier = 10
+		g.InField = unit*strength > 2 && (!shape.Fast || l.few || unit*strength > 2*steadier)
+		if g.InField || strength > weakest {
 			outside.add(strength, 1/math.Sqrt(strength))
 		}
 		if !g.InField && strength > weakest {
