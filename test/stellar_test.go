@@ -323,3 +323,11 @@ func TestMassIsAccountedFor(t *testing.T) {
 	holes := slices.DeleteFunc(slices.Clone(array(t, last, "type")), func(kind float64) bool { return kind != 14 })
 	expectNear(t, "the black holes", f.final("diagnostics", "n_type_14"), float64(len(holes)), 0)
 }
+
+func TestAnAgedModelIsInEquilibrium(t *testing.T) {
+	f := finished(t, looseStars, "ic.n=1000", "ic.half_mass_radius=3", "stellar.kicks=true", "stellar.age=100", "time.end=0")
+	expectNear(t, "the virial ratio", f.final("diagnostics", "virial_ratio"), 0.5, 0.06)
+	if left, dwarfs := f.final("diagnostics", "n"), f.final("diagnostics", "n_type_11"); left > 950 || dwarfs == 0 {
+		t.Errorf("%g bodies are left, with %g white dwarfs", left, dwarfs)
+	}
+}

@@ -10,6 +10,7 @@ import (
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
 	"github.com/firn-nbody/firn/internal/physics/stellar"
+	"github.com/firn-nbody/firn/nbody"
 )
 
 // Arrays that only files have.
@@ -110,7 +111,7 @@ func (p *Plan) ageStars(b *Bodies) error {
 		}
 	}
 	if p.Config.IC.Generated() {
-		u.keepVirialRatio(&aged)
+		u.keepEquilibrium(&aged)
 	}
 	slices.Sort(u.edit.Remove)
 	for i, id := range b.ID {
@@ -119,31 +120,53 @@ func (p *Plan) ageStars(b *Bodies) error {
 		}
 	}
 	if len(kept) == 0 {
-		return setting.Bad("stellar.age", "leaves no bodies, because every star has exploded")
+		return setting.Bad("stellar.age", "leaves no bodies, because every star has exploded or left")
 	}
 	*b = aged.Select(kept)
 	return nil
 }
 
-// keepVirialRatio slows a model's stars and binaries, to suit the mass that they have left.
-func (u *starUpdate) keepVirialRatio(aged *Bodies) {
-	var before, after float64
-	var mean [3]float64
-	for i := range particles.Massive(&u.Particles) {
-		before, mean = before+u.Mass[i], vec.Add(mean, vec.Scale(u.Mass[i], u.Vel.At(i)))
-		after += aged.Mass[i]
+// keepEquilibrium suits a model to its age. It slows the stars and binaries to match the
+// mass that is left, and removes those that supernovae have long since thrown out.
+func (u *starUpdate) keepEquilibrium(aged *Bodies) {
+	const escapeSpeed = 3 // times the rms speed; from the centre of a Plummer model it is 2.6
+	var before, after, squares float64
+	for i := range u.Len() {
+		before, after = before+u.Mass[i], after+aged.Mass[i]
 	}
 	for _, i := range u.removed {
 		after -= u.Mass[i]
 	}
-	mean = vec.Scale(1/before, mean)
-	for i := range u.Len() {
-		own := u.Vel.At(i)
-		if j := u.partner(i); j >= 0 {
-			own = particles.At(&u.Particles, i).With(particles.At(&u.Particles, j)).Vel
-		}
-		aged.Vel.Set(i, vec.Add(aged.Vel.At(i), vec.Scale(math.Sqrt(after/before)-1, vec.Sub(own, mean))))
+	mean, partner := particles.Centre(&u.Particles).Vel, make([]int, u.Len())
+	speeds := make([][3]float64, u.Len())
+	for i := range speeds {
+		partner[i] = u.partner(i)
+		speeds[i] = vec.Sub(systemVelocity(&u.Particles, i, partner[i]), mean)
+		squares += u.Mass[i] * vec.Dot(speeds[i], speeds[i])
 	}
+	limit := escapeSpeed * math.Sqrt(squares*after) / before
+	pairs, gone := aged.Attributes.Named(starPair), slices.Sorted(slices.Values(u.removed))
+	for i, id := range u.ID {
+		if math.IsNaN(pairs.Of(i)[0]) {
+			partner[i] = -1
+		}
+		_, exploded := slices.BinarySearch(gone, i)
+		recoil := vec.Sub(vec.Sub(systemVelocity(&aged.Particles, i, partner[i]), mean), speeds[i])
+		if !exploded && vec.Norm(recoil) > limit {
+			u.edit.Remove, after = append(u.edit.Remove, id), after-aged.Mass[i]
+		}
+	}
+	for i, speed := range speeds {
+		aged.Vel.Set(i, vec.Add(aged.Vel.At(i), vec.Scale(math.Sqrt(max(0, after)/before)-1, speed)))
+	}
+}
+
+// systemVelocity returns that of a body, or that of its binary unless the partner is -1.
+func systemVelocity(p *nbody.Particles, i, partner int) [3]float64 {
+	if partner < 0 {
+		return p.Vel.At(i)
+	}
+	return particles.At(p, i).With(particles.At(p, partner)).Vel
 }
 
 // publishStars returns the attributes of some bodies as a snapshot has them. Remnants are
