@@ -30,7 +30,7 @@ const (
 func commands() []*cobra.Command {
 	return []*cobra.Command{
 		batchCommand(), benchCommand(), compareCommand(), convertCommand(), devicesCommand(),
-		evolveCommand(), fitCommand(), icCommand(), initCommand(), methodsCommand(), reportCommand(),
+		evolveCommand(), fitCommand(), icCommand(), initCommand(), methodsCommand(), observeCommand(), reportCommand(),
 		resumeCommand(), runCommand(), serveCommand(), versionCommand(),
 	}
 }

@@ -232,6 +232,9 @@ func (r *runner) writeSnapshot(t float64) error {
 	if err != nil {
 		return err
 	}
+	if err := r.markBound(snapshot); err != nil {
+		return err
+	}
 	snapshot.Time = t
 	format := r.sim.Config.Output.Format
 	if format == "csv" && annotation != "" && !r.Output.Begun {

@@ -91,7 +91,7 @@ func (c *Chart) Save(path string) error {
 // Empty reports whether the chart has nothing to show.
 func (c *Chart) Empty() bool {
 	for _, s := range c.Series {
-		if len(s.runs(c.X, c.Y)) > 0 {
+		if len(s.runs(c)) > 0 {
 			return false
 		}
 	}

@@ -37,6 +37,9 @@ const Grey = -1
 const (
 	maxLinePoints = 800
 	maxPoints     = 4000
+
+	// MaxPathPoints is the limit for a line on a map, which thinning would distort.
+	MaxPathPoints = maxPoints
 )
 
 // colour follows Okabe & Ito's palette for colour-blind readers, then adds three.
@@ -50,10 +53,11 @@ func colour(number int) color.Color {
 }
 
 // runs returns the unbroken stretches that the axes can show.
-func (s *Series) runs(x, y Axis) []plotter.XYs {
+func (s *Series) runs(c *Chart) []plotter.XYs {
+	x, y := c.X, c.Y
 	var runs []plotter.XYs
 	broken := true
-	for _, i := range s.thinned(y) {
+	for _, i := range s.thinned(y, c.EqualScale) {
 		if !x.shows(s.X[i]) || !y.shows(s.Y[i]) {
 			broken = broken || s.Style < Points
 			continue
@@ -68,10 +72,10 @@ func (s *Series) runs(x, y Axis) []plotter.XYs {
 
 // thinned returns the indices to draw. A line keeps its ends and the extremes of
 // each stretch, so that no spike is lost.
-func (s *Series) thinned(y Axis) []int {
+func (s *Series) thinned(y Axis, onMap bool) []int {
 	n := min(len(s.X), len(s.Y))
 	var kept []int
-	if s.Style >= Points || n <= maxLinePoints {
+	if s.Style >= Points || n <= maxLinePoints || onMap && n <= MaxPathPoints {
 		for i := 0; i < n; i += 1 + (n-1)/maxPoints {
 			kept = append(kept, i)
 		}
@@ -107,7 +111,7 @@ func (s *Series) addTo(p *plot.Plot, c *Chart, place int) []plot.Thumbnailer {
 	case Dots:
 		marks.Radius, marks.Shape = 0.7, draw.BoxGlyph{}
 	}
-	runs := s.runs(c.X, c.Y)
+	runs := s.runs(c)
 	for _, run := range runs {
 		if s.Style < Points {
 			stretch := line

@@ -98,3 +98,8 @@ func (c *course) extend(t float64) []arc {
 	c.arcs.Store(&arcs)
 	return arcs
 }
+
+// Follow returns where a probe is at t, without friction. It reports false if that is too far.
+func (m *Model) Follow(p Probe, t float64) (end Probe, arrived bool) {
+	return m.follow(p, t, Satellite{})
+}

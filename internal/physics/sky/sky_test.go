@@ -46,3 +46,30 @@ func TestSeeUndoesPlace(t *testing.T) {
 		}
 	})
 }
+
+func TestClosePairsAreUnresolved(t *testing.T) {
+	frame, p := Sun{8122, 20.8, [3]float64{12.9, 245.6, 7.78}}.Frame(), nbody.NewParticles(0)
+	const arcsec = 1.0 / 3600
+	for i, s := range []Sight{
+		{360 - 0.2*arcsec, 0, 100, 10, 0, 8}, {0.2 * arcsec, 0, 100, 20, 0, -8}, // a pair across RA = 0
+		{0, 0.9 * arcsec, 100, 0, 0, 0}, {180, 0, 10, 0, 0, 0},
+	} {
+		x, v := frame.Place(s)
+		p.Append(int64(i), 1, x, v)
+	}
+	light := []float64{25, 75, 1, 1}
+	sources := frame.Catalogue(p, light, 0.7)
+	if len(sources) != 3 || !slices.Equal(sources[0].Members, []int{1, 0}) || len(frame.Catalogue(p, light, 0)) != 4 {
+		t.Fatalf("%+v", sources)
+	}
+	pair := sources[0]
+	absolute, apparent := pair.Magnitudes()
+	sun, _ := sources[2].Magnitudes()
+	for k, values := range [][2]float64{
+		{pair.RA / arcsec, 0.1}, {pair.RadialVelocity, -4}, {pair.PMRA, 15}, {pair.Mass, 2}, {absolute, -0.26}, {apparent, 4.74}, {sun, 4.74},
+	} {
+		if !(math.Abs(values[0]-values[1]) < 1e-4) {
+			t.Errorf("value %d is %v, want %v", k, values[0], values[1])
+		}
+	}
+}

@@ -17,16 +17,16 @@ func (r *run) clusterFigures() []figure {
 		return nil
 	}
 	figures := []figure{
-		r.stars(), r.lagrangianRadii(), r.densityProfiles(),
+		r.stars(), r.skyFigure(), r.lagrangianRadii(), r.boundRadii(), r.densityProfiles(),
 		r.history("bound-mass", "Bound mass", "Bound stars have negative energy in each other's potential, and lie within the tidal radius.",
 			chart.Axis{Label: labelled("mass", r.units.Mass), FromZero: true}, r.curve("bound_mass", "bound"), dashed(r.curve("mass", "in the run"))),
 		r.history("binaries", "Binaries", "A hard binary's binding energy exceeds the mean kinetic energy of the bound stars.",
 			chart.Axis{Label: "number", FromZero: true}, r.curve("binaries", "all"), r.curve("hard_binaries", "hard")),
 		r.binaryOrbits(), r.segregation(),
 	}
+	figures = append(figures, r.projectedFigures()...)
 	if r.inField() { // where the tails' motion would swamp the virial ratio
-		return append(figures, figure{"galactic-orbit", "The path of the density centre about the centre of the field.",
-			r.plane("Orbit in the field", sampled(chart.Series{X: r.diagnostics.column("centre_x"), Y: r.diagnostics.column("centre_y")}))})
+		return append(figures, r.galacticOrbit())
 	}
 	return append(figures, r.history("virial-ratio", "Virial ratio", "Kinetic over minus potential energy of all stars; equilibrium has 0.5.",
 		chart.Axis{Label: "K / |U|"}, r.curve("virial_ratio", "")))

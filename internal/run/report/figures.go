@@ -20,7 +20,7 @@ func (r *run) history(name, title, caption string, y chart.Axis, curves ...chart
 
 func (r *run) energyFigures() []figure {
 	total, own := r.curve("energy_error", ""), r.curve("cluster_energy_error", "of the cluster's own")
-	f := r.history("energy-error", "Energy error", "The change in total energy, after allowing for what escapers and mergers took.",
+	f := r.history("energy-error", "Energy error", "The change in total energy, after allowing for what its accounts hold, such as escapers or the work of a field.",
 		chart.Axis{Label: "relative error", Log: true}, total)
 	if r.film.cluster() && differ(total.Y, own.Y) {
 		total.Label = "of the total"

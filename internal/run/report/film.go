@@ -25,6 +25,7 @@ type film struct {
 	cast            *nbody.Particles      // the bodies that are shown, as they start
 	frames          []*snapshots.Snapshot // each cut down to the cast
 	stills          []*snapshots.Snapshot // whole: the first, a middle one and the last
+	bound           []boundState          // by frame that marks any star as bound
 
 	// Where the stars evolve.
 	light []map[int64]starlight // of each still
@@ -62,12 +63,14 @@ func (r *run) readFilm() {
 		f.light, f.looks = append(f.light, light), appendLooks(nil, f.cast.ID, light)
 	}
 
+	f.noteBound(first)
 	count := min(len(paths), maxFrames, maxPositions/f.cast.Len(), max(2, maxRead/f.bodies))
 	for k := 1; k <= count; k++ {
 		s, light := r.readSnapshot(paths[k*len(paths)/count-1])
 		if s == nil {
 			continue
 		}
+		f.noteBound(s)
 		p := s.Particles
 		f.frames = append(f.frames, &snapshots.Snapshot{Time: s.Time, Particles: where(p, func(i int) bool { return shown[p.ID[i]] })})
 		if f.looks != nil {
@@ -85,11 +88,18 @@ func (r *run) readSnapshot(path string) (*snapshots.Snapshot, map[int64]starligh
 		r.warn(err)
 		return nil, nil
 	}
-	p := s.Particles
-	if slices.Contains(p.Mass, 0) {
-		p = p.Select(particles.TracersLast(p))
+	order := particles.TracersLast(s.Particles)
+	sorted := &snapshots.Snapshot{Time: s.Time, Particles: s.Particles.Select(order)}
+	if bound := isBound(s); bound != nil {
+		flags := make([]float64, len(order))
+		for place, i := range order {
+			if bound(i) {
+				flags[place] = 1
+			}
+		}
+		sorted.Extra = []snapshots.Array{{Name: "bound", Data: flags}}
 	}
-	return &snapshots.Snapshot{Time: s.Time, Particles: p}, starlightOf(s)
+	return sorted, starlightOf(s)
 }
 
 // chooseCast takes the heaviest bodies, and an even sample of all.

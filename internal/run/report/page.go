@@ -9,6 +9,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"strings"
 )
 
 //go:embed page.html page.css page.js viewer.js
@@ -32,7 +33,10 @@ type page struct {
 	EventCount   int
 }
 
-type fact struct{ Name, Value string }
+type fact struct {
+	Name, Value string
+	Alarming    bool
+}
 
 type picture struct {
 	Name, Caption string
@@ -78,16 +82,16 @@ func (r *run) facts() []fact {
 	if r.summary.Reason != "" {
 		status += ": " + r.summary.Reason
 	}
-	facts := []fact{{"Status", clip(status, 500)}, {"Method", r.config.Method.Name}}
+	facts := []fact{{Name: "Status", Value: clip(status, 500)}, {Name: "Method", Value: r.config.Method.Name}}
 	if r.summary.Backend != "" {
-		facts = append(facts, fact{"Back end", clip(r.summary.Backend, 100)})
+		facts = append(facts, fact{Name: "Back end", Value: clip(r.summary.Backend, 100)})
 	}
 	if !math.IsNaN(now) {
-		facts = append(facts, fact{"Time", fmt.Sprintf("%.8g of %s", now, withUnit(r.config.Time.End, 8, r.units.Time))})
+		facts = append(facts, fact{Name: "Time", Value: fmt.Sprintf("%.8g of %s", now, withUnit(r.config.Time.End, 8, r.units.Time))})
 	}
 	latest := func(name, column string, digits int, unit string) {
 		if value := r.diagnostics.last(column); !math.IsNaN(value) {
-			facts = append(facts, fact{name, withUnit(value, digits, unit)})
+			facts = append(facts, fact{name, withUnit(value, digits, unit), r.alarming(column)})
 		}
 	}
 	latest("Bodies", "n", 10, "")
@@ -98,10 +102,23 @@ func (r *run) facts() []fact {
 		latest("Half-mass radius", "half_mass_radius", 3, r.units.Length)
 		latest("Relaxation time", "relaxation_time", 3, r.units.Time)
 	}
+	for _, other := range [][2]string{{"Against the orbit's energy", "bulk_energy_error"}, {"Of the tracers", "tracer_error"}} {
+		if r.alarming(other[1]) {
+			latest(other[0], other[1], 2, "")
+		}
+	}
 	if r.summary.Wall > 0 {
-		facts = append(facts, fact{"Wall-clock time", fmt.Sprintf("%.1f s", r.summary.Wall)})
+		facts = append(facts, fact{Name: "Wall-clock time", Value: fmt.Sprintf("%.1f s", r.summary.Wall)})
 	}
 	return facts
+}
+
+// alarming reports whether a column is an error that has ended above output.energy_warning.
+func (r *run) alarming(column string) bool {
+	if column == "energy_error" && !r.film.cluster() { // the only one shown, though it depends on the frame
+		column = "cluster_energy_error"
+	}
+	return strings.HasSuffix(column, "_error") && r.diagnostics.last(column) > r.config.Output.EnergyWarning
 }
 
 // events returns the last rows of events.csv, and how many there are in all.
