@@ -2,11 +2,13 @@ package sky
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"pgregory.net/rapid"
 
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/nbody"
 )
 
 // The expected numbers are from astropy 8.0.3, with its frames Galactocentric and Galactic.
