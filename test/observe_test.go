@@ -14,7 +14,7 @@ func TestObservingARun(t *testing.T) {
 		time.end = 0
 		stellar = {}
 		field = {preset = "mw2014", orbit = {ra = 66.7, dec = 15.9, distance = 400, pmra = 12, pmdec = -3, radial_velocity = 40}}
-		ic = {n = 300, half_mass_radius = 1.0, masses = {function = "kroupa", max = 2.0}, binaries = {count = 40, periods = "sana"}}`)
+		ic = {n = 300, half_mass_radius = 1.0, masses = {function = "kroupa", max = 2.0}, binaries = {count = 40, periods = "sana"}}`, "output.report=true")
 	catalogue := filepath.Join(f.dir, "catalogue.csv")
 	firn("observe", f.dir, "--out", catalogue).expect(t, 0)
 	median := func(name string) float64 { return slices.Sorted(slices.Values(f.column("catalogue", name)))[130] }

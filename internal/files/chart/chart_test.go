@@ -82,7 +82,7 @@ func TestTickLabelsTellTheirValues(t *testing.T) {
 func TestLongLinesKeepTheirSpikes(t *testing.T) {
 	s := Series{X: make([]float64, 100_000), Y: slices.Repeat([]float64{1}, 100_000)}
 	s.Y[12345], s.Y[54321] = 7, 0.5
-	if kept := s.thinned(Axis{}); len(kept) > maxLinePoints+2 || !slices.Contains(kept, 12345) || !slices.Contains(kept, 54321) {
+	if kept := s.thinned(Axis{}, false); len(kept) > maxLinePoints+2 || !slices.Contains(kept, 12345) || !slices.Contains(kept, 54321) {
 		t.Errorf("kept %d points: %v", len(kept), kept)
 	}
 }

@@ -41,7 +41,7 @@ func TestACircularOrbitIsNoPolygon(t *testing.T) {
 		p, flags := gaussian(40), make([]float64, 40)
 		sin, cos := math.Sincos(2 * float64(k))
 		for i := range flags {
-			p.Pos.Set(i, vec.Combine(1e-4, p.Pos.At(i), 1, [3]float64{cos, sin}))
+			p.Pos.Set(i, vec.Combine(1e-6, p.Pos.At(i), 1, [3]float64{cos, sin}))
 			p.Vel.Set(i, [3]float64{-sin, cos})
 			flags[i] = 1
 		}
