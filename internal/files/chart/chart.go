@@ -113,6 +113,7 @@ func (c *Chart) draw(canvas draw.Canvas) {
 		}
 	}
 	if room := legend.Rectangle(canvas).Size().X; room > legend.ThumbnailWidth { // beside the data, never over it
+		room += (room - legend.ThumbnailWidth) / 4 // a browser may put a wider font in this one's place
 		legend.Draw(draw.Crop(canvas, canvas.Size().X-room+margin, 0, 0, 0))
 		canvas = draw.Crop(canvas, 0, -room-margin, 0, 0)
 	}
