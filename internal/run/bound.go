@@ -4,13 +4,13 @@ import (
 	"slices"
 
 	"github.com/firn-nbody/firn/internal/maths/particles"
-	"github.com/firn-nbody/firn/internal/run/config"
 	"github.com/firn-nbody/firn/snapshots"
 )
 
 // markBound gives a cluster's snapshot the array bound, with 1 for each bound body and 0 for the rest.
 func (r *runner) markBound(snapshot *snapshots.Snapshot) error {
-	if r.sim.Config.IC.Model == config.BodiesModel {
+	const fewBodies = 32
+	if !r.sim.Config.IC.Generated() && r.sim.Len() <= fewBodies {
 		return nil
 	}
 	m, err := r.sim.Measure()
