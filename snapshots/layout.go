@@ -46,9 +46,8 @@ func standardLayout(width, line int) *layout {
 	return l
 }
 
-// findLayout goes by the header, or by the width of the current row, the first.
-func findLayout(rows *textfile.Rows) (*layout, error) {
-	header, labels := findHeader(rows)
+// findLayout goes by the header, or if that is nil by the width of the current row, the first.
+func findLayout(rows *textfile.Rows, header *textfile.Heading, labels []string) (*layout, error) {
 	if header == nil {
 		if len(ecsvUnits(rows.Headings)) > 0 { // whose units would be lost
 			return nil, rows.Errorf("no line above this ECSV table has the names m x y z vx vy vz; %s", columnsHint)
@@ -86,10 +85,10 @@ func findLayout(rows *textfile.Rows) (*layout, error) {
 
 // findHeader returns the line above the table that names its columns, or nil.
 func findHeader(rows *textfile.Rows) (header *textfile.Heading, labels []string) {
-	width, best := len(rows.Fields()), namesInHeader
+	width, best, allNames := len(rows.Fields()), namesInHeader, vocabularyFor(nil)
 	for i, heading := range rows.Headings {
 		candidate := heading.LabelsFor(width)
-		if len(candidate) < namesInHeader {
+		if countNamed(candidate, allNames) < namesInHeader {
 			continue
 		}
 		// A plain header outranks a comment that fits the table, and that any other comment.

@@ -27,7 +27,8 @@ const ph4HeaderLines = 3
 
 // start settles the layout, unless the current row belongs to the preamble.
 func (t *tableReader) start() (err error) {
-	if t.readPreamble() {
+	header, labels := findHeader(t.rows)
+	if t.readPreamble(header) {
 		return nil
 	}
 	p, rows := &t.preamble, t.rows
@@ -40,7 +41,6 @@ func (t *tableReader) start() (err error) {
 	if p.numbered != nil {
 		t.snapshot.warn("line %d was skipped as a header of column numbers; if it is a body, put the line m x y z vx vy vz above it", p.numberedLine)
 	}
-	header, _ := findHeader(rows)
 	switch width := len(rows.Fields()); {
 	case len(t.options.Columns) > 0:
 		t.layout, err = givenLayout(rows, t.options.Columns)
@@ -60,7 +60,7 @@ func (t *tableReader) start() (err error) {
 			t.layout.column[identity] = width - 1
 		}
 	default:
-		t.layout, err = findLayout(rows)
+		t.layout, err = findLayout(rows, header, labels)
 	}
 	return err
 }
@@ -75,7 +75,7 @@ func shiftedLayout(width, line, before int) *layout {
 }
 
 // readPreamble reports whether it took the current row.
-func (t *tableReader) readPreamble() bool {
+func (t *tableReader) readPreamble(header *textfile.Heading) bool {
 	p, rows := &t.preamble, t.rows
 	if p.petar != nil || p.numbered != nil || t.notes.signed {
 		return false
@@ -87,7 +87,6 @@ func (t *tableReader) readPreamble() bool {
 		}
 		return err == nil
 	}
-	header, _ := findHeader(rows)
 	if p.numbers != nil || header != nil && !header.Comment {
 		return false
 	}
