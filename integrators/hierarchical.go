@@ -13,6 +13,7 @@ func hierarchicalMethods() []method.Method {
 	options := func() any { return frost.NewOptions() }
 	colliding := supports
 	colliding.Collisions, colliding.Edits, colliding.Mixed = true, true, true
+	colliding.Relativity = true
 	fixedOptions := func() any { return &fixedstep.Options{} }
 	return []method.Method{
 		{

@@ -38,7 +38,7 @@ func features(m method.Method) []string {
 		supported bool
 	}{
 		{"softening", m.Supports.Softening}, {"mixed", m.Supports.Mixed}, {"field", m.Supports.Field},
-		{"collisions", m.Supports.Collisions}, {"gpu", m.Supports.Backends},
+		{"collisions", m.Supports.Collisions}, {"relativity", m.Supports.Relativity}, {"gpu", m.Supports.Backends},
 	} {
 		if feature.supported {
 			names = append(names, feature.name)

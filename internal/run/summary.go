@@ -61,6 +61,7 @@ type Summary struct {
 
 	// EnergyRemoved divides the column energy_removed among its causes.
 	EnergyRemoved map[string]float64 `json:"energy_removed,omitempty"`
+	Radiated      *engine.Radiated   `json:"radiated,omitempty"`
 
 	Dir    string `json:"-"`
 	Report string `json:"-"` // the page's path, if one was written
@@ -147,7 +148,7 @@ func (r *runner) summarise() *Summary {
 		IntegrationSeconds: r.sim.Integration.Seconds(), DiagnosticsSeconds: r.sim.Analysis.Seconds(),
 		OutputSeconds: r.Writing.Seconds(), SetupSeconds: r.Setup.Seconds(),
 		WallSeconds:      (r.wallBefore + time.Since(r.began)).Seconds(),
-		PairInteractions: pairs, Counts: counts, EnergyRemoved: accounts, Dir: r.folder.Dir,
+		PairInteractions: pairs, Counts: counts, EnergyRemoved: accounts, Radiated: r.sim.Radiated(), Dir: r.folder.Dir,
 	}
 }
 

@@ -34,6 +34,7 @@ func (c storedCase) name() string { return c.config + "-" + c.method }
 func storedCases() []storedCase {
 	cases := []storedCase{
 		{"cluster", "frost", 0.2}, {"cluster", "hermite6-3pt-ac", 0.2}, {"satellite", "adams", 8000}, {"transits", "ahl21", 20},
+		{"holes", "hermite6-3pt-ac", 0.4}, {"holes", "frost", 0.4},
 		{"shared", "hermite6-3pt", 0.2}, {"mixed", "hermite6-3pt-ac", 0.2}, {"galaxy", "hermite6", 2},
 		{"stellar", "hermite6-3pt-ac", 2},
 		{"living", "hermite6-3pt-ac", 2},

@@ -31,6 +31,7 @@ type builder func(ode.SecondOrder, solver.Problem) (solver.Solver, error)
 
 func newRow[Keys any](recipe general.Recipe[Keys], centred bool) method.Method {
 	row := recipe.Row
+	row.Supports.Relativity = !centred
 	row.Options = func() any { return &Tables[Keys]{Integrator: recipe.Defaults} }
 	row.New = func(setup method.Setup) (method.Integrator, error) {
 		tables := setup.Options.(*Tables[Keys])
@@ -43,6 +44,8 @@ func newRow[Keys any](recipe general.Recipe[Keys], centred bool) method.Method {
 		switch {
 		case tables.Orbit != nil && setup.Radii != nil:
 			return nil, setting.Bad("collisions", "cannot be combined with [orbit]; give the bodies a size in [orbit.planet] or [[orbit.spheres]]")
+		case tables.Orbit != nil && setup.Relativity != nil:
+			return nil, setting.Bad("relativity", "cannot be combined with the table [orbit]")
 		case tables.Orbit != nil:
 			return newIntegrator(setup, tables.Orbit, build)
 		case centred && setup.Massive() > 0:

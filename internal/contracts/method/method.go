@@ -5,6 +5,7 @@ package method
 import (
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/maths/particles"
+	"github.com/firn-nbody/firn/internal/maths/postnewton"
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -56,6 +57,7 @@ type Features struct {
 	Mixed      bool // gravity.precision = "mixed"
 	Field      bool // external fields
 	Collisions bool // Setup.Radii
+	Relativity bool // Setup.Relativity; its integrators are then Radiators
 	Edits      bool // its integrators are Editors
 	Backends   bool // its sums go through Setup.Backend, so GPUs and ranks help
 }
@@ -73,13 +75,15 @@ type Setup struct {
 	// may set the direction and defaults but is not a place to stop.
 	Span float64
 
-	Units     nbody.Units // with G as configured
-	Softening float64
-	Precision backend.Precision
-	Field     nbody.Field // nil without external fields; evaluate it through external.Of
-	Radii     []float64   // collision radii by body; nil without collisions
-	Backend   backend.Backend
-	Options   any // from Method.Options, with the user's values
+	Units      nbody.Units // with G as configured
+	Softening  float64
+	Precision  backend.Precision
+	Field      nbody.Field       // nil without external fields; evaluate it through external.Of
+	Radii      []float64         // collision radii by body; nil without collisions
+	Holes      []bool            // with Radii, the black holes, which touch other bodies at their TidalRadius; may be nil
+	Relativity *postnewton.Terms // nil for Newtonian gravity
+	Backend    backend.Backend
+	Options    any // from Method.Options, with the user's values
 }
 
 // Massive returns the number of bodies that have mass.

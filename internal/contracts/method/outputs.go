@@ -11,6 +11,10 @@ type Grouper interface {
 type Group struct {
 	Members  []int // indices into Setup.Particles
 	Pos, Vel [][3]float64
+
+	// With relativity, the semi-latus rectum and the eccentricity of its tightest pair, from
+	// when that was last wide enough to have them; or else 0.
+	Latus, Eccentricity float64
 }
 
 // Recorder is an Integrator that logs things that happen between outputs.

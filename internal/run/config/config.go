@@ -112,6 +112,7 @@ func (c *Config) checkCombination() error {
 		{"gravity.precision", c.Gravity.Precision == "mixed", func(m method.Method) bool { return m.Supports.Mixed }},
 		{"field", c.Field != nil, func(m method.Method) bool { return m.Supports.Field }},
 		{"collisions", c.Collisions != nil, func(m method.Method) bool { return m.Supports.Collisions }},
+		{"relativity", c.Relativity != nil, func(m method.Method) bool { return m.Supports.Relativity }},
 		{"hardware.backend", c.Hardware.Backend == "cuda", func(m method.Method) bool { return m.Supports.Backends }},
 	} {
 		if feature.asked && !feature.supported(c.Method) {
@@ -120,7 +121,7 @@ func (c *Config) checkCombination() error {
 		}
 	}
 	sized := slices.IndexFunc(c.IC.Bodies, func(b Body) bool { return b.Radius != nil })
-	if c.Collisions == nil && sized >= 0 {
+	if c.Collisions == nil && sized >= 0 && (c.Relativity == nil || !c.Method.Supports.Collisions) {
 		return setting.Bad(fmt.Sprintf("ic.bodies[%d].radius", sized), "has no effect without a [collisions] table")
 	}
 	if c.Collisions != nil && c.Stellar != nil && !c.Stellar.Collisions {

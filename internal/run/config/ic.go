@@ -77,7 +77,8 @@ type Body struct {
 	Name   *string     `toml:"name" doc:"A label for the reader."`
 	Mass   float64     `toml:"mass" unit:"mass" required:"true" doc:"0 makes a tracer."`
 	Radius *float64    `toml:"radius" unit:"length" doc:"Its own radius for [collisions]."`
-	Type   *int        `toml:"type" doc:"The type of a star, from 0 to 14, or -1 for a body that never evolves." default:"a zero-age star, with [stellar]"`
+	Type   *int        `toml:"type" doc:"The type of a star, from 0 to 14 (a black hole), or -1 for a body that never evolves." default:"a zero-age star, with [stellar]"`
+	Spin   *[3]float64 `toml:"spin" default:"relativity.spin, in a random direction" doc:"A black hole's spin vector, at most 1 long."`
 	Pos    *[3]float64 `toml:"pos" unit:"length" default:"the origin" doc:"Its position."`
 	Vel    *[3]float64 `toml:"vel" unit:"velocity" default:"at rest" doc:"Its velocity."`
 

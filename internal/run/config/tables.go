@@ -7,23 +7,25 @@ import (
 	"github.com/firn-nbody/firn/internal/files/setting"
 	"github.com/firn-nbody/firn/internal/hardware"
 	"github.com/firn-nbody/firn/internal/physics/field"
+	"github.com/firn-nbody/firn/internal/physics/relativity"
 	"github.com/firn-nbody/firn/internal/physics/stellar"
 )
 
 // Tables holds the keys that all methods share, in the user's units.
 type Tables struct {
-	Units        Units            `toml:"units" doc:"The units of every other key, and of the output."`
-	IC           IC               `toml:"ic" required:"true" doc:"The initial conditions."`
-	Field        *field.Config    `toml:"field" doc:"External potentials, which add up."`
-	Gravity      Gravity          `toml:"gravity" doc:"The force between bodies."`
-	Integrator   Integrator       `toml:"integrator" doc:"The method. Its own keys go here too."`
-	Time         Time             `toml:"time" doc:"When the run starts and ends."`
-	Escapers     *Escapers        `toml:"escapers" doc:"Removes distant, unbound bodies."`
-	Collisions   *Collisions      `toml:"collisions" doc:"Merges bodies that touch."`
-	Stellar      *stellar.Config  `toml:"stellar" doc:"Evolves the bodies as stars and binaries."`
-	ErrorControl *ErrorControl    `toml:"error_control" doc:"Repeats an interval with shorter steps when the energy drifts (Aarseth 2001, section 4.9)."`
-	Output       Output           `toml:"output" doc:"What the run writes."`
-	Hardware     hardware.Options `toml:"hardware" doc:"Where the run computes."`
+	Units        Units              `toml:"units" doc:"The units of every other key, and of the output."`
+	IC           IC                 `toml:"ic" required:"true" doc:"The initial conditions."`
+	Field        *field.Config      `toml:"field" doc:"External potentials, which add up."`
+	Gravity      Gravity            `toml:"gravity" doc:"The force between bodies."`
+	Integrator   Integrator         `toml:"integrator" doc:"The method. Its own keys go here too."`
+	Time         Time               `toml:"time" doc:"When the run starts and ends."`
+	Escapers     *Escapers          `toml:"escapers" doc:"Removes distant, unbound bodies."`
+	Collisions   *Collisions        `toml:"collisions" doc:"Merges bodies that touch."`
+	Stellar      *stellar.Config    `toml:"stellar" doc:"Evolves the bodies as stars and binaries."`
+	Relativity   *relativity.Config `toml:"relativity" doc:"Post-Newtonian orbits, mergers of black holes, and tidal disruptions."`
+	ErrorControl *ErrorControl      `toml:"error_control" doc:"Repeats an interval with shorter steps when the energy drifts (Aarseth 2001, section 4.9)."`
+	Output       Output             `toml:"output" doc:"What the run writes."`
+	Hardware     hardware.Options   `toml:"hardware" doc:"Where the run computes."`
 }
 
 // DefaultTables returns the defaults that do not depend on the bodies.

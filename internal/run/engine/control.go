@@ -37,6 +37,8 @@ type errorControl struct {
 type interval struct {
 	Drift, BulkDrift float64 // at the anchor; Drift is the cluster's own
 
+	Taken float64 // by the post-Newtonian terms, until the anchor
+
 	// Repeats describes each failed attempt. Going back erases the rows since the
 	// anchor, so these are logged again after it.
 	Repeats    []string
@@ -68,6 +70,9 @@ func (e *errorControl) sync(c *state.Codec) {
 	state.SyncAs[errorControlRecord](c, "error_control", e)
 	if c.Holds("error_control_bulk") {
 		c.Sync("error_control_bulk", &e.BulkDrift)
+	}
+	if e.s.terms != nil {
+		c.Sync("error_control_taken", &e.Taken)
 	}
 }
 
@@ -113,7 +118,7 @@ func (e *errorControl) setAnchor() error {
 		return err
 	}
 	e.Start = origin{s.now, Bodies{*s.state.Clone(), s.origin.Attributes}}
-	e.interval = interval{Drift: m.Drift - m.BulkDrift, BulkDrift: m.BulkDrift, AllRepeats: e.AllRepeats}
+	e.interval = interval{Drift: m.Drift - m.BulkDrift, BulkDrift: m.BulkDrift, Taken: operatorOf[*coalescence](s).taken(), AllRepeats: e.AllRepeats}
 	e.saveCourse()
 	return nil
 }
@@ -150,7 +155,9 @@ func (e *errorControl) repeat(change float64) error {
 	e.Repeats = append(e.Repeats, fmt.Sprintf("until=%v error=%.3g step_factor=%.6g", s.now.User, change, s.stepFactor))
 	e.AllRepeats, e.Unlogged = e.AllRepeats+1, true
 	s.now, s.rows = e.Start.Time, nil
-	return s.restart(e.Start.Bodies)
+	err = s.restart(e.Start.Bodies)
+	operatorOf[*coalescence](s).Earlier = e.Taken
+	return err
 }
 
 // adaptSteps sets the steps for the next interval, and reports whether they have changed.

@@ -57,6 +57,9 @@ func (s *Simulation) Accounts() []Account {
 			books.book(FieldAccount, -work)
 		}
 	}
+	if s.terms != nil {
+		books.book(RadiationAccount, operatorOf[*coalescence](s).taken())
+	}
 	return books.Accounts
 }
 
@@ -105,7 +108,7 @@ func (s *Simulation) measure(sums backend.Backend) (*Measurement, error) {
 		return nil, &method.Failure{Time: s.now.Natural, Problem: "the energy is not finite", Advice: "check the units, or " + s.Advice()}
 	}
 	work, _ := operatorOf[*fieldWork](s).pending()
-	m := &Measurement{Measurement: analysed, Conserved: analysed.Energy, Removed: s.ledger.Removed - work}
+	m := &Measurement{Measurement: analysed, Conserved: analysed.Energy, Removed: s.ledger.Removed + operatorOf[*coalescence](s).taken() - work}
 	if accountant, ok := s.integrator.(method.Accountant); ok {
 		if m.Conserved, ok = accountant.ConservedAt(s.now.Natural); !ok {
 			m.Conserved = math.NaN()

@@ -80,6 +80,9 @@ func newSimulation(cfg *config.Config, initial *snapshots.Snapshot, env Environm
 	if err := cmp.Or(checkTables(cfg, plan.fields), checkField(p, external.At(plan.fields.From(began), began)), plan.resolveRadii(&start.Bodies)); err != nil {
 		return nil, err
 	}
+	if err := plan.resolveHoles(&start.Bodies); err != nil {
+		return nil, err
+	}
 	integrator, err := plan.resolve(&start)
 	if err != nil {
 		return nil, err
@@ -101,7 +104,8 @@ func (s *Simulation) use(integrator method.Integrator) error {
 
 // retire closes the integrator, and keeps the count of its work.
 func (s *Simulation) retire() error {
-	s.earlier = s.work()
+	holes := operatorOf[*coalescence](s)
+	s.earlier, holes.Earlier = s.work(), holes.taken()
 	return s.Close()
 }
 

@@ -28,7 +28,7 @@ func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot
 		initial, err = readFile(cfg)
 	case config.BodiesModel:
 		initial.Particles, err = listedBodies(cfg)
-		initial.Extra = listedRadii(cfg.IC.Bodies)
+		initial.Extra = append(listedRadii(cfg.IC.Bodies), listedSpins(cfg.IC.Bodies)...)
 	}
 	if err != nil {
 		return nil, cfg.Locate(err)

@@ -30,6 +30,9 @@ func (m *mergers) count(counts map[string]int64) { counts[Merged] = m.merged }
 // attributes of the heavier, or of the one with the lower ID. Two stars follow their own rules.
 func (m *mergers) merge(kept, lost int) error {
 	s, p := m.s, m.s.state
+	if handled, err := operatorOf[*coalescence](s).collide(kept, lost); handled {
+		return err
+	}
 	if stars, err := operatorOf[*evolution](s).collide(kept, lost); stars {
 		return err
 	}

@@ -31,7 +31,7 @@ type operator interface {
 func (s *Simulation) newOperators() []operator {
 	return []operator{
 		&bulkMotion{s: s}, &fieldWork{s: s}, &friction{s: s}, &recentring{s: s},
-		&escapers{s: s}, &mergers{s: s}, &evolution{s: s}, &errorControl{s: s},
+		&escapers{s: s}, &mergers{s: s}, &evolution{s: s}, &coalescence{s: s}, &errorControl{s: s},
 	}
 }
 

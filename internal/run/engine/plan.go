@@ -9,6 +9,7 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/method"
 	"github.com/firn-nbody/firn/internal/files/setting"
+	"github.com/firn-nbody/firn/internal/maths/postnewton"
 	"github.com/firn-nbody/firn/internal/physics/analysis"
 	"github.com/firn-nbody/firn/internal/physics/field"
 	"github.com/firn-nbody/firn/internal/run/config"
@@ -25,20 +26,22 @@ type Plan struct {
 
 	span    float64 // natural; as first configured
 	fields  *field.Model
-	gravity analysis.Gravity // with the field up to its next break
-	stars   *population      // nil without [stellar]
+	gravity analysis.Gravity  // with the field up to its next break
+	stars   *population       // nil without [stellar]
+	terms   *postnewton.Terms // nil without [relativity]
 }
 
 // newPlan takes on a configuration that has its start and its units.
 func newPlan(cfg *config.Config, span float64, env Environment) (*Plan, error) {
 	fields, err := env.fields(cfg, span)
 	stars, errStars := newPopulation(cfg, span)
-	if err := cmp.Or(err, errStars); err != nil {
+	terms, errTerms := newTerms(cfg, span, stars)
+	if err := cmp.Or(err, errStars, errTerms); err != nil {
 		return nil, err
 	}
 	units := cfg.UnitSystem()
 	return &Plan{
-		Config: cfg, Units: units, Clock: newClock(cfg, span), span: span, fields: fields, stars: stars,
+		Config: cfg, Units: units, Clock: newClock(cfg, span), span: span, fields: fields, stars: stars, terms: terms,
 		gravity: analysis.Gravity{G: units.G, Softening: cfg.Gravity.Softening, Comoving: fields.Comoving(), Backend: env.Backend},
 	}, nil
 }
@@ -101,7 +104,7 @@ func (p *Plan) setup(start *origin, stepFactor float64) method.Setup {
 		Particles: &start.Particles, Start: start.Time.Natural, Span: p.span,
 		Units: p.Units, Softening: p.gravity.Softening, Precision: backend.Precision(p.Config.Gravity.Precision),
 		Field: p.fields.From(start.Time.Natural), Radii: p.radii(&start.Bodies), Backend: p.gravity.Backend,
-		Options: shortenSteps(p.naturalOptions(), stepFactor),
+		Holes: p.holes(&start.Bodies), Relativity: p.terms, Options: shortenSteps(p.naturalOptions(), stepFactor),
 	}
 }
 

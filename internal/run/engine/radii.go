@@ -30,10 +30,10 @@ func radiusOf(all Attributes) *Attribute {
 	return nil
 }
 
-// collisions returns the table [collisions], or nil. Stars collide without being asked.
+// collisions returns the table [collisions], or nil. Stars and black holes collide without being asked.
 func (p *Plan) collisions() *config.Collisions {
 	cfg := p.Config
-	if cfg.Collisions != nil || cfg.Stellar == nil || !cfg.Stellar.Collisions || !cfg.Method.Supports.Collisions {
+	if cfg.Collisions != nil || cfg.Relativity == nil && (cfg.Stellar == nil || !cfg.Stellar.Collisions) || !cfg.Method.Supports.Collisions {
 		return cfg.Collisions
 	}
 	table := &config.Collisions{}
@@ -46,6 +46,9 @@ func (p *Plan) radii(b *Bodies) []float64 {
 	if p.collisions() == nil {
 		return nil
 	}
+	if p.hasHoles() {
+		return p.withHorizons(b, radiusOf(b.Attributes).Values)
+	}
 	return radiusOf(b.Attributes).Values
 }
 
@@ -56,7 +59,7 @@ func (p *Plan) resolveRadii(b *Bodies) error {
 		return nil
 	}
 	if radiusOf(b.Attributes) == nil {
-		if table.Radius == nil {
+		if table.Radius == nil && p.Config.Collisions != nil {
 			return setting.Bad("collisions.radius", "is required unless the bodies have radii of their own, in a column or array named %s or %s", plainRadius, ownRadius)
 		}
 		b.Attributes = append(b.Attributes, Attribute{lawRadius, 1, slices.Repeat([]float64{math.NaN()}, b.Len())})
@@ -73,7 +76,11 @@ func (p *Plan) resolveRadii(b *Bodies) error {
 
 // completeRadii gives the bodies without a radius that of the law, and checks the others.
 func (p *Plan) completeRadii(b *Bodies) error {
-	table, radii := p.collisions(), p.radii(b)
+	table := p.collisions()
+	if table == nil {
+		return nil
+	}
+	radii := radiusOf(b.Attributes).Values
 	for i, radius := range radii {
 		switch {
 		case radius < 0 || math.IsInf(radius, 0):

@@ -48,7 +48,9 @@ func newPopulation(cfg *config.Config, span float64) (*population, error) {
 		return nil, nil
 	}
 	astro, _ := nbody.UnitsNamed("astro")
-	p := &population{Model: stellar.New(table.Physics()), seed: uint64(setting.Or(table.Seed, setting.Or(cfg.IC.Seed, 1)))}
+	physics := table.Physics()
+	physics.NoRadiation = cfg.Relativity != nil && slices.Contains(cfg.Relativity.Terms, 2.5)
+	p := &population{Model: stellar.New(physics), seed: uint64(setting.Or(table.Seed, setting.Or(cfg.IC.Seed, 1)))}
 	p.msun, p.rsun, p.myr = units.Kilograms/astro.Kilograms, units.Metres/(1e3*stellar.SolarRadius), units.Seconds/astro.Seconds
 	scaled := table.MassUnit != nil && table.LengthUnit != nil
 	switch {

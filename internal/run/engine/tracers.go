@@ -29,7 +29,7 @@ func (s *Simulation) watchTracers(earlier float64) {
 	s.tracers = tracerWatch{}
 	p, field := s.state, external.Of(s.gravity.Field)
 	massive := particles.Massive(p)
-	if massive > 2 || field.Changes() || field != nil && massive > 0 || !canRestart(s.integrator) {
+	if massive > 2 || field.Changes() || (field != nil || s.terms != nil) && massive > 0 || !canRestart(s.integrator) {
 		return
 	}
 	if massive == 2 {

@@ -31,6 +31,7 @@ type page struct {
 	Shown        string
 	Events       [][]string
 	EventCount   int
+	Mergers      [][]string
 }
 
 type fact struct {
@@ -60,6 +61,7 @@ func (r *Report) render(w io.Writer) error {
 		p.Shown = fmt.Sprintf("It shows %d of the %d bodies.", run.film.cast.Len(), run.film.bodies)
 	}
 	p.Events, p.EventCount = run.events()
+	p.Mergers = run.holeMergers()
 	p.Warnings = run.warnings
 	for _, f := range r.figures {
 		svg, err := f.Render("svg")

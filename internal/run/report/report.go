@@ -46,7 +46,7 @@ func Read(dir string) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	figures := slices.Concat(run.energyFigures(), run.clusterFigures(), run.starFigures(), run.orbitFigures(), run.transitFigures(), run.timeFigures())
+	figures := slices.Concat(run.energyFigures(), run.clusterFigures(), run.starFigures(), run.holeFigures(), run.orbitFigures(), run.transitFigures(), run.timeFigures())
 	figures = slices.DeleteFunc(figures, func(f figure) bool { return f.Empty() })
 	return &Report{Warnings: run.warnings, run: run, figures: figures}, nil
 }

@@ -12,7 +12,9 @@ import (
 // of the dense output. It holds nothing that a checkpoint needs.
 type contacts struct {
 	gm, radii  []float64
+	holes      []bool
 	massive    int
+	size       int // of the state
 	softening2 float64
 
 	step   solver.Dense
@@ -32,7 +34,7 @@ func (m moment) between(i, j int) (x, v [3]float64) {
 
 func (c *contacts) at(t float64, depth int) (moment, error) {
 	for len(c.states) <= depth {
-		c.states = append(c.states, make([]float64, 6*len(c.gm)))
+		c.states = append(c.states, make([]float64, c.size))
 	}
 	return moment{t, c.states[depth]}, c.step.At(t, c.states[depth])
 }
@@ -76,7 +78,7 @@ func (c *contacts) within(a, b moment, depth int) (*method.Contact, error) {
 func (c *contacts) touching(m moment) *method.Contact {
 	for i := range c.massive {
 		for j := i + 1; j < len(c.gm); j++ {
-			if x, _ := m.between(i, j); math.Sqrt(vec.Dot(x, x)) < c.radii[i]+c.radii[j] {
+			if x, _ := m.between(i, j); math.Sqrt(vec.Dot(x, x)) < method.ContactDistance(c.radii, c.gm, c.holes, i, j) {
 				return &method.Contact{Time: m.t, Bodies: [2]int{i, j}}
 			}
 		}
@@ -97,7 +99,7 @@ func (c *contacts) stayApart(a, b moment) bool {
 			if h*h*(c.gm[i]+c.gm[j]) > r2*math.Sqrt(r2)/4 {
 				return false
 			}
-			reach := c.radii[i] + c.radii[j]
+			reach := method.ContactDistance(c.radii, c.gm, c.holes, i, j)
 			if reach == 0 {
 				continue
 			}

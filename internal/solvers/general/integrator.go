@@ -63,7 +63,7 @@ func New(setup method.Setup, parts Parts) *Integrator {
 	}
 	if setup.Radii != nil {
 		in.contacts = &contacts{
-			gm: in.gm, radii: slices.Clone(setup.Radii), massive: in.massive,
+			gm: in.gm, radii: slices.Clone(setup.Radii), holes: setup.Holes, massive: in.massive, size: len(in.y),
 			softening2: setup.Softening * setup.Softening, step: parts.Solver,
 		}
 	}

@@ -37,6 +37,9 @@ func Method[Keys any](recipe Recipe[Keys]) method.Method {
 
 // OnGravity returns the integrator that applies the recipe to gravity alone.
 func (r Recipe[Keys]) OnGravity(setup method.Setup, keys *Keys) (method.Integrator, error) {
+	if setup.Relativity != nil {
+		return r.withRelativity(setup, keys)
+	}
 	gravity := NewGravity(setup)
 	s, err := r.Solver(setup, gravity, NewProblem(setup), keys)
 	if err != nil {

@@ -100,7 +100,7 @@ type points interface {
 }
 
 // run advances g to t. Without points, the perturbers keep to straight lines.
-func (j *job) run(v *solver, s *Set, g *group, t float64, at points, radii []float64) {
+func (j *job) run(v *solver, s *Set, g *group, t float64, at points, radii *contacts) {
 	dt := t - g.Time
 	v.near, v.far, v.field = v.near[:0], v.far[:0], nil
 	if g.coupled() {

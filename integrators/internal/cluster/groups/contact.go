@@ -9,17 +9,28 @@ import (
 
 // contacts holds what is needed to foresee that two bodies touch.
 type contacts struct {
-	radii     []float64 // nil without collisions
-	largest   float64
-	lightest  float64 // GM of a body with mass
-	softening float64
+	radii                 []float64 // nil without collisions
+	holes                 []bool    // may be nil
+	gm                    []float64
+	heaviestHole, loosest float64 // the GM of one, and the largest R/∛GM of a star
+	largest               float64
+	lightest              float64 // GM of a body with mass
+	softening             float64
 }
 
 func newContacts(setup *method.Setup, gm []float64) contacts {
-	c := contacts{radii: setup.Radii, softening: setup.Softening}
+	c := contacts{radii: setup.Radii, holes: setup.Holes, gm: gm, softening: setup.Softening}
 	if c.radii != nil && setup.Massive() > 0 {
 		c.largest, c.lightest = slices.Max(c.radii), slices.Min(gm[:setup.Massive()])
 	}
+	for body, hole := range c.holes {
+		if hole {
+			c.heaviestHole = max(c.heaviestHole, gm[body])
+		} else {
+			c.loosest = max(c.loosest, method.TidalRadius(c.radii[body], gm[body], 1))
+		}
+	}
+	c.largest = max(c.largest, c.loosest*math.Cbrt(c.heaviestHole))
 	return c
 }
 
@@ -27,7 +38,15 @@ func (c *contacts) radius(body int32) float64 {
 	if c.radii == nil {
 		return 0
 	}
+	if c.holes != nil && c.holes[body] {
+		return c.radii[body] + c.loosest*math.Cbrt(c.gm[body])
+	}
 	return c.radii[body]
+}
+
+// between returns the distance at which two bodies touch.
+func (c *contacts) between(a, b int32) float64 {
+	return method.ContactDistance(c.radii, c.gm, c.holes, int(a), int(b))
 }
 
 // touch is a contact that lies within a step that has begun.
@@ -73,7 +92,7 @@ func (s *Set) Foresee(point int32, t, step float64) {
 	radius, own := s.contacts.radii[point], s.host.Locate(point, t)
 	v.found = s.nearby(point, t, Reach{Radius: radius + s.contacts.largest, ahead: step}, v.found)
 	for _, other := range v.found {
-		gm, sum := s.gm[point]+s.gm[other], radius+s.contacts.radii[other]
+		gm, sum := s.gm[point]+s.gm[other], s.contacts.between(point, other)
 		if s.Grouped(other) || gm == 0 || sum == 0 {
 			continue
 		}
@@ -87,14 +106,16 @@ func (s *Set) Foresee(point int32, t, step float64) {
 func (s *Set) foreseeInside(v *solver, g *group, t, step float64) {
 	if g.Count == 2 {
 		o := g.root().orbit()
-		if sum := s.contacts.radii[g.Bodies[0]] + s.contacts.radii[g.Bodies[1]]; o.pericentre > 2*sum+0.1*o.r || g.dormant() && g.Tide == (symmetric{}) && o.pericentre >= sum {
+		sum := s.contacts.between(g.Bodies[0], g.Bodies[1])
+		safe := o.pericentre > 2*sum+0.1*o.r || g.dormant() && g.Tide == (symmetric{}) && o.pericentre >= sum && (!v.matters(&o) || o.pericentre > 1.1*sum)
+		if safe && !v.spirals(g.root(), &o, t+step-g.Time) {
 			return
 		}
 	}
 	s.wake(v, g, t)
 	trial := &s.copied
 	*trial = *g
-	s.spare.run(v, s, trial, t+step, nil, s.contacts.radii)
+	s.spare.run(v, s, trial, t+step, nil, &s.contacts)
 	s.countWork()
 	if found := s.spare.outcome; found.touched {
 		impulses := slices.Clone(s.spare.impulses)
@@ -177,7 +198,7 @@ func (s *Set) Confirm(now, until float64) {
 }
 
 func (s *Set) refine(c *touch, now, until float64) bool {
-	sum := s.contacts.radii[c.Bodies[0]] + s.contacts.radii[c.Bodies[1]]
+	sum := s.contacts.between(c.Bodies[0], c.Bodies[1])
 	for round := 0; ; round++ {
 		apart := s.host.Locate(c.Bodies[1], c.Time).Plus(-1, s.host.Locate(c.Bodies[0], c.Time))
 		r, radial := apart.Pos.Norm(), apart.Pos.Dot(apart.Vel)
@@ -196,6 +217,7 @@ func (s *Set) jumpToContact(g *group, runTime, t float64, at points) bool {
 		// The time has been through the run's clock, and has its rounding.
 		if c.Inside && c.Tree.Bodies == g.Bodies && runTime >= s.Origin+c.Time-0x1p-50*max(s.Origin, -s.Origin, c.Time) {
 			g.Averaged = false
+			g.Energy = 0
 			if g.Tree = c.Tree; len(c.Impulses) == len(g.Perturbers)+1 {
 				s.finish(&job{impulses: c.Impulses}, g, t, at)
 			}

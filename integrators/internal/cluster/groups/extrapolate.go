@@ -59,6 +59,12 @@ func (x *extrapolator) step(q *equations, y *phase, step, omega, tolerance float
 			continue
 		}
 		x.combine(&end, &x.runs[k], &x.value[k], k, q.tree.Count-1)
+		for n := 0; q.acting != nil && n < q.tree.Count-1; n++ {
+			end.gained[n] = x.runs[k].gained[n]
+			for j := range k {
+				end.gained[n] += x.value[k][j] * (x.runs[j].gained[n] - x.runs[k].gained[n])
+			}
+		}
 		*y = end
 		for j := range k + 1 {
 			for p, weight := 0, x.value[k][j]; p < len(integrals); p++ {

@@ -17,6 +17,8 @@ import (
 	"github.com/firn-nbody/firn/internal/contracts/backend"
 	"github.com/firn-nbody/firn/internal/contracts/external"
 	"github.com/firn-nbody/firn/internal/contracts/method"
+	"github.com/firn-nbody/firn/internal/maths/postnewton"
+	"github.com/firn-nbody/firn/internal/maths/twofold"
 )
 
 // Keys are a host's keys in the integrator table.
@@ -127,6 +129,8 @@ type Set struct {
 	host     Host
 	pool     backend.Pool
 	field    *external.Field
+	terms    *postnewton.Terms // nil for Newtonian gravity
+	gravity  float64           // G
 	ids      []int64
 	gm       []float64
 	regular  bool // whether groups may form
@@ -143,10 +147,11 @@ type Set struct {
 	jobs  []job
 	batch batch
 	regrouping
-	shown  []method.Group
-	spare  job
-	copied group // for output, and for trials
-	err    error
+	shown      []method.Group
+	shownTaken twofold.Number
+	spare      job
+	copied     group // for output, and for trials
+	err        error
 }
 
 const none = -1
@@ -159,7 +164,7 @@ func New(setup *method.Setup, keys Keys, measured *scales.Scales, host Host) *Se
 		return nil
 	}
 	s := &Set{host: host, pool: setup.Backend, field: external.Of(setup.Field), regular: regular, scales: measured, span: math.Abs(setup.Span)}
-	s.Origin = setup.Start
+	s.Origin, s.terms, s.gravity = setup.Start, setup.Relativity, setup.Units.G
 	hardware := setup.Backend.Describe()
 	for range max(hardware.Threads, 1) {
 		s.solvers = append(s.solvers, newSolver(precision{}, hardware.ISA))
@@ -183,6 +188,7 @@ func (s *Set) Rescale() {
 		return
 	}
 	s.limits = newLimits(&s.scales.System, s.span)
+	s.shareTerms()
 	for _, v := range s.solvers {
 		v.precision = s.limits.precision
 	}

@@ -1,6 +1,7 @@
 package groups
 
 import (
+	"github.com/firn-nbody/firn/internal/maths/postnewton"
 	"github.com/firn-nbody/firn/internal/maths/xyz"
 )
 
@@ -9,6 +10,8 @@ type phase struct {
 	nodes [maxMembers - 1]Motion
 	time  float64 // since the start of the step
 	work  float64 // of the tides in that time, times G
+
+	gained [maxMembers - 1]float64 // the same of the post-Newtonian terms, by node
 }
 
 // pair is two members, written in the nodes between them.
@@ -17,6 +20,7 @@ type pair struct {
 	top       int     // the node that joins them
 	weight    float64 // in the time transformation
 	potential float64 // the product of their GM
+	gm        float64 // and the sum
 }
 
 type term struct {
@@ -41,6 +45,7 @@ type equations struct {
 	// Each node's reduced GM, and the inverse of its slow-down.
 	reduced, rate [maxMembers - 1]float64
 
+	acting *postnewton.Terms // nil while they do not matter
 	tides
 	energy float64 // what errors of the work are measured against
 
@@ -90,7 +95,7 @@ func (q *equations) addPair(i, j int) {
 	t, first := q.tree, len(q.terms)
 	p := pair{
 		weight:    max(t.GM[i]/t.gm(), lightestWeight) * max(t.GM[j]/t.gm(), lightestWeight),
-		potential: t.GM[i] * t.GM[j],
+		potential: t.GM[i] * t.GM[j], gm: t.GM[i] + t.GM[j],
 	}
 	for k := range t.nodes() {
 		n := &t.Nodes[k]
@@ -172,6 +177,9 @@ func (q *equations) kick(y *phase, h float64, regularised bool, integrals []Moti
 	}
 	if q.any() {
 		q.tidalPull(y, dt, tide, integrals)
+	}
+	if q.acting != nil {
+		q.addTerms(y, dt, acc, tide)
 	}
 	for k := range q.tree.Count - 1 {
 		n := &y.nodes[k]

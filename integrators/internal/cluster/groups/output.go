@@ -15,11 +15,12 @@ import (
 
 // savedState is all that changes in a Set.
 type savedState struct {
-	Origin  float64 // the time of the run at which the host's clock reads 0
-	Groups  []group
-	Touches []touch
-	Events  []event
-	Work    struct{ Steps, Kicks, Changes int64 }
+	Origin   float64 // the time of the run at which the host's clock reads 0
+	Groups   []group
+	Touches  []touch
+	Events   []event
+	Radiated twofold.Number // by the groups that are no more
+	Work     struct{ Steps, Kicks, Changes int64 }
 }
 
 type event struct {
@@ -94,11 +95,13 @@ func (s *Set) Resolve(t float64, dst *nbody.Particles) error {
 	}
 	s.shown = slices.Grow(s.shown[:0], len(s.Groups))[:len(s.Groups)]
 	var at points = written{dst}
+	s.shownTaken = s.Radiated
 	for i := range s.Groups {
 		g := &s.copied
 		*g = s.Groups[i]
 		s.advanceCopy(g, t, at)
 		shown := &s.shown[i]
+		s.shownTaken, shown.Latus, shown.Eccentricity = s.shownTaken.Add(g.Taken), g.Latus, g.Eccentricity
 		shown.Members, shown.Pos, shown.Vel = shown.Members[:0], shown.Pos[:0], shown.Vel[:0]
 		for m, body := range g.Bodies[:g.Count] {
 			offset := g.offset(m)
@@ -130,7 +133,7 @@ func (s *Set) Shown() []method.Group {
 	}
 	groups := make([]method.Group, len(s.shown))
 	for i, g := range s.shown {
-		groups[i] = method.Group{Members: slices.Clone(g.Members), Pos: slices.Clone(g.Pos), Vel: slices.Clone(g.Vel)}
+		groups[i] = method.Group{Members: slices.Clone(g.Members), Pos: slices.Clone(g.Pos), Vel: slices.Clone(g.Vel), Latus: g.Latus, Eccentricity: g.Eccentricity}
 	}
 	return groups
 }
@@ -161,7 +164,7 @@ func (s *Set) UndoToContact() {
 }
 
 func (s *savedState) copyFrom(other *savedState) {
-	s.Origin, s.Work = other.Origin, other.Work
+	s.Origin, s.Work, s.Radiated = other.Origin, other.Work, other.Radiated
 	s.Touches, s.Events = append(s.Touches[:0], other.Touches...), append(s.Events[:0], other.Events...)
 	s.Groups = slices.Grow(s.Groups[:0], len(other.Groups))[:len(other.Groups)]
 	for i := range s.Groups {
@@ -180,6 +183,9 @@ func (s *Set) Sync(c *state.Codec) {
 	count := len(s.Groups)
 	if c.Holds("group_tides") {
 		state.SyncAs[[]groupTideRecord](c, "group_tides", &s.Groups)
+	}
+	if s.terms != nil {
+		state.SyncAs[relativityRecord](c, "group_relativity", &s.savedState)
 	}
 	if !c.Loading() || c.Err() != nil {
 		return
@@ -200,12 +206,16 @@ func (s *Set) Sync(c *state.Codec) {
 }
 
 // Energy returns G times the energy that the host's points leave out: that inside the
-// groups, and that of their tides. The coupled groups must have been advanced to t.
+// groups, that of their tides, and what they have radiated. The coupled groups must have been advanced to t.
 func (s *Set) Energy(t float64) float64 {
 	var total twofold.Total
+	total.Add(s.Radiated.Hi)
+	total.Add(s.Radiated.Lo)
 	for i := range s.Groups {
 		g := &s.Groups[i]
 		total.Add(g.energy())
+		total.Add(g.Taken.Hi)
+		total.Add(g.Taken.Lo)
 		centre := s.host.Locate(g.Leader, t).Pos
 		for m := 0; m < g.Count && len(g.Perturbers) > 0; m++ {
 			offset := g.offset(m).Pos

@@ -86,3 +86,17 @@ type groupTideRecord struct {
 	Mean             [7]meanOrbitRecord
 	Formed, Turned   float64
 }
+
+type numberRecord struct{ Hi, Lo float64 }
+
+type radiationRecord struct {
+	Taken               numberRecord
+	Latus, Eccentricity float64
+	Nodes               [7]struct{ Owed float64 }
+}
+
+type relativityRecord struct {
+	Radiated numberRecord
+	Groups   []radiationRecord
+	Touches  []struct{ Tree radiationRecord }
+}

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+
+	"github.com/firn-nbody/firn/internal/maths/twofold"
 )
 
 // mostDisturbed limits the neighbours that restart when a group forms or parts.
@@ -179,6 +181,7 @@ func (s *Set) remove(point int32) (Tree, [2]int32) {
 	for _, body := range old.Bodies[:old.Count] {
 		s.groupOf[body], s.leaderOf[body] = none, body
 	}
+	s.Radiated, old.Taken = s.Radiated.Add(old.Taken), twofold.Number{}
 	return old.Tree, old.Binary
 }
 

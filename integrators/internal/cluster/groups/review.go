@@ -183,8 +183,12 @@ func (s *Set) loose(t *Tree) bool {
 // wake brings a dormant pair to t.
 func (s *Set) wake(v *solver, g *group, t float64) {
 	if g.Time != t {
-		v.tree = &g.Tree
-		v.advancePair(g, t-g.Time, nil)
+		v.near, v.far, v.field = v.near[:0], v.far[:0], nil
+		if v.tree = &g.Tree; v.relativity == nil {
+			v.advancePair(g, t-g.Time, nil)
+		} else {
+			v.advance(g, t-g.Time, nil)
+		}
 		g.Time = t
 	}
 }

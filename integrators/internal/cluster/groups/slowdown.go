@@ -35,8 +35,10 @@ func (v *solver) slowDown(outside surroundings) (slowed bool) {
 	}
 	for k := range v.tree.nodes() {
 		v.factor[k] = 1
-		if o := &v.orbits[k]; v.tree.Nodes[k].isPair() && o.bound() && o.period() < v.slowestPeriod {
-			v.factor[k] = max(1, min(v.siblings(k).allows(o), outside.allows(o), v.slowestPeriod/o.period()))
+		if o := &v.orbits[k]; v.tree.Nodes[k].isPair() && o.bound() {
+			if most := v.slowest(&v.tree.Nodes[k], o) / o.period(); most > 1 {
+				v.factor[k] = max(1, min(v.siblings(k).allows(o), outside.allows(o), most))
+			}
 		}
 		v.rate[k], slowed = 1/v.factor[k], slowed || v.factor[k] > 1
 	}
@@ -86,6 +88,7 @@ func (v *solver) restoreEnergy(start, y *phase) {
 			continue
 		}
 		before, _ := v.energies(start, k)
+		before += y.gained[k]
 		own, others := v.energies(y, k)
 		target := before + (own-before)/v.factor[k]
 		if !(own < 0 && target < 0) { // a tracer's orbit has no energy

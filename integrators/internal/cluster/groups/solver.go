@@ -2,6 +2,8 @@ package groups
 
 import (
 	"math"
+
+	"github.com/firn-nbody/firn/internal/maths/postnewton"
 )
 
 const (
@@ -31,6 +33,10 @@ type solver struct {
 	precision
 	averaged averaged
 
+	relativity         *postnewton.Terms // nil for Newtonian gravity
+	relativisticPeriod float64           // takes the place of slowestPeriod for a pair whose terms matter
+	everyPair          bool              // says that they all do
+
 	orbits [maxMembers - 1]orbit
 	factor [maxMembers - 1]float64 // of slow-down
 
@@ -56,14 +62,19 @@ type outcome struct {
 
 // advance takes a group through the interval dt, against v.tides, whose integrals it
 // leaves in v.gathered. With radii it stops where two members touch.
-func (v *solver) advance(g *group, dt float64, radii []float64) outcome {
+func (v *solver) advance(g *group, dt float64, radii *contacts) outcome {
 	v.tree, v.now, v.end = &g.Tree, 0, dt
 	v.gathered = v.begin(g.Tide, v.gathered)
 	switch {
 	case g.Averaged:
 		return v.advanceAveraged(g, dt, radii)
 	case g.Count == 2 && !v.coupled():
-		return v.advancePair(g, dt, radii)
+		if v.relativity == nil {
+			return v.advancePair(g, dt, radii)
+		}
+		if result, done := v.advanceWide(g, dt, radii); done {
+			return result
+		}
 	}
 	g.rearrange()
 	v.arrange()
@@ -76,7 +87,13 @@ func (v *solver) advance(g *group, dt float64, radii []float64) outcome {
 			}
 			left = min(left, wait)
 		}
+		if v.relativity != nil && v.chooseTerms() {
+			return outcome{}
+		}
 		taken, ok := v.tryStep(g, left, slowed)
+		if ok && v.acting != nil {
+			v.afterTerms(g, taken)
+		}
 		if ok && (taken == dt-v.now || v.now+taken == dt) {
 			return outcome{}
 		}
@@ -90,11 +107,11 @@ func (v *solver) advance(g *group, dt float64, radii []float64) outcome {
 	return outcome{failed: true}
 }
 
-func (v *solver) kepler(dt float64, radii []float64) (result outcome) {
+func (v *solver) kepler(dt float64, radii *contacts) (result outcome) {
 	t, n := v.tree, v.tree.root()
 	if radii != nil {
 		o := n.orbit()
-		if wait := o.timeToReach(radii[t.Bodies[0]] + radii[t.Bodies[1]]); wait <= dt {
+		if wait := o.timeToReach(radii.between(t.Bodies[0], t.Bodies[1])); wait <= dt {
 			dt, result = wait, outcome{touched: true, time: wait, bodies: [2]int32(t.Bodies[:])}
 		}
 	}
@@ -151,6 +168,13 @@ func (v *solver) keepEnergy(g *group, start, y *phase) {
 		g.Energy, _ = v.energies(start, root)
 	}
 	g.Energy += y.work
+	if v.acting != nil {
+		before := g.Energy
+		for _, gained := range y.gained[:g.Count-1] {
+			g.Energy += gained
+		}
+		g.take(before - g.Energy)
+	}
 	energy, _ := v.energies(y, root)
 	kinetic := 0.0
 	for k := range g.nodes() {
@@ -199,13 +223,13 @@ func (v *solver) aim(y *phase, left, omega, longest float64) float64 {
 
 // nextTouch returns the time until two members that form a node touch, and whether
 // any two touch now.
-func (v *solver) nextTouch(radii []float64) (wait float64, bodies [2]int32, imminent bool) {
+func (v *solver) nextTouch(radii *contacts) (wait float64, bodies [2]int32, imminent bool) {
 	const margin = 1 + 1e-9
 	t := v.tree
 	for j := range t.Count {
 		for i := range j {
 			bodies = [2]int32{t.Bodies[i], t.Bodies[j]}
-			if t.GM[i]+t.GM[j] > 0 && t.separation(i, j).Pos.Norm() <= margin*(radii[bodies[0]]+radii[bodies[1]]) {
+			if t.GM[i]+t.GM[j] > 0 && t.separation(i, j).Pos.Norm() <= margin*radii.between(bodies[0], bodies[1]) {
 				return 0, bodies, true
 			}
 		}
@@ -214,7 +238,7 @@ func (v *solver) nextTouch(radii []float64) (wait float64, bodies [2]int32, immi
 	for k, n := range t.nodes() {
 		if n.isPair() {
 			pair := t.pairOf(&n)
-			wait = min(wait, v.orbits[k].timeToReach(radii[pair[0]]+radii[pair[1]])/v.rate[k])
+			wait = min(wait, v.orbits[k].timeToReach(radii.between(pair[0], pair[1]))/v.rate[k])
 		}
 	}
 	return wait, bodies, false

@@ -17,6 +17,8 @@ type node struct {
 	Sides  [2]memberSet
 	GM     [2]float64
 	Motion // of the second side's centre of mass, relative to the first's
+
+	Owed float64 // the time for which a slowed pair has yet to get the averaged post-Newtonian terms
 }
 
 func (n *node) members() memberSet { return n.Sides[0] | n.Sides[1] }
@@ -56,6 +58,7 @@ type Tree struct {
 	Bodies [maxMembers]int32
 	GM     [maxMembers]float64
 	Nodes  [maxMembers - 1]node
+	radiation
 }
 
 func single(body int32, gm float64) Tree {
@@ -142,7 +145,7 @@ func joined(a, b *Tree, apart Motion) Tree {
 		n.Sides = [2]memberSet{n.Sides[0] << a.Count, n.Sides[1] << a.Count}
 		t.Nodes[a.Count-1+k] = n
 	}
-	*t.root() = node{[2]memberSet{1<<a.Count - 1, (1<<b.Count - 1) << a.Count}, [2]float64{a.gm(), b.gm()}, apart}
+	*t.root() = node{[2]memberSet{1<<a.Count - 1, (1<<b.Count - 1) << a.Count}, [2]float64{a.gm(), b.gm()}, apart, 0}
 	return t
 }
 
@@ -200,7 +203,7 @@ func (t *Tree) fastestNodes(separation func(i, j int) Motion) (nodes [maxMembers
 	}
 	for k := range t.Count - 1 {
 		a, b := t.tightest(&sets, &gm, &apart)
-		nodes[k] = node{[2]memberSet{sets[a], sets[b]}, [2]float64{gm[a], gm[b]}, apart[a][b]}
+		nodes[k] = node{[2]memberSet{sets[a], sets[b]}, [2]float64{gm[a], gm[b]}, apart[a][b], 0}
 		share := gm[b] / (gm[a] + gm[b])
 		for c := range t.Count {
 			apart[a][c] = apart[a][c].Scale(1-share).Plus(share, apart[b][c])

@@ -18,14 +18,14 @@ const (
 )
 
 // advancePair follows a pair under its steady tide.
-func (v *solver) advancePair(g *group, dt float64, radii []float64) outcome {
+func (v *solver) advancePair(g *group, dt float64, radii *contacts) outcome {
 	n := g.root()
 	if g.Tide == (symmetric{}) {
 		return v.kepler(dt, radii)
 	}
 	g.Energy = 0
 	o := n.orbit()
-	mayTouch := radii != nil && o.pericentre < radii[g.Bodies[0]]+radii[g.Bodies[1]]
+	mayTouch := radii != nil && o.pericentre < radii.between(g.Bodies[0], g.Bodies[1])
 	if o.bound() && 2*o.period() < g.Outside.Passage && !mayTouch {
 		mean := [1]meanOrbit{meanOrbitOf(n)}
 		v.averaged.prepare(&g.Tree, mean[:], &g.Tide)
@@ -60,7 +60,7 @@ func (m *meanOrbit) pass(gm, dt float64) {
 }
 
 // advanceAveraged follows the mean orbits of a hierarchy, and places its members on them.
-func (v *solver) advanceAveraged(g *group, dt float64, radii []float64) (result outcome) {
+func (v *solver) advanceAveraged(g *group, dt float64, radii *contacts) (result outcome) {
 	mean := g.Mean[:g.Count-1]
 	v.averaged.prepare(&g.Tree, mean, &g.Tide)
 	touching, elapsed := -1, 0.0
@@ -77,7 +77,13 @@ func (v *solver) advanceAveraged(g *group, dt float64, radii []float64) (result 
 			pace = min(1, mostTurn/(rate*v.crossing))
 		}
 		h := min(turn/(rate*pace), dt-elapsed)
-		v.averaged.step(mean, h*pace)
+		if v.relativity == nil {
+			v.averaged.step(mean, h*pace)
+		} else {
+			var quenched [maxMembers - 1]bool
+			h = min(h, v.longestWithTerms(g, rate*pace, &quenched))
+			v.stepWithTerms(g, h, h*pace, &quenched)
+		}
 		g.Turned += h * pace * rate
 		if v.steps++; h == dt-elapsed {
 			elapsed = dt
@@ -92,7 +98,7 @@ func (v *solver) advanceAveraged(g *group, dt float64, radii []float64) (result 
 	if touching >= 0 {
 		n := &g.Nodes[touching]
 		o, bodies := n.orbit(), g.pairOf(n)
-		n.Motion = n.Plus(1, keplerChange(o.gm, n.Motion, o.timeToReach(max(radii[bodies[0]]+radii[bodies[1]], o.pericentre*(1+1e-9)))))
+		n.Motion = n.Plus(1, keplerChange(o.gm, n.Motion, o.timeToReach(max(radii.between(bodies[0], bodies[1]), o.pericentre*(1+1e-9)))))
 		result = outcome{touched: true, time: elapsed, bodies: bodies}
 	}
 	// The mean orbits leave out the wobble of the interaction, which the whole takes up.
@@ -106,12 +112,12 @@ func (v *solver) advanceAveraged(g *group, dt float64, radii []float64) (result 
 
 // nearestContact returns the node of a pair that touches at pericentre, or −1, and the least
 // j of the pairs that could touch. Steps must be shorter than that to catch its minimum.
-func (g *group) nearestContact(radii []float64) (touching int, least float64) {
+func (g *group) nearestContact(radii *contacts) (touching int, least float64) {
 	least = 1
 	for k := range g.nodes() {
 		if n, m := &g.Nodes[k], &g.Mean[k]; n.isPair() {
 			bodies, j2 := g.pairOf(n), m.J.Dot(m.J)
-			sum := radii[bodies[0]] + radii[bodies[1]]
+			sum := radii.between(bodies[0], bodies[1])
 			if m.Axis*j2/(1+m.E.Norm()) < sum {
 				return k, 0
 			}

@@ -76,7 +76,7 @@ func Methods() []method.Method {
 	for _, v := range variants() {
 		m := method.Method{
 			Name: v.name, Family: "hermite", Order: v.scheme.Order(), Summary: v.summary, Paper: "Dittmann 2025",
-			Supports:  method.Features{Softening: true, Mixed: v.split(), Field: true, Collisions: true, Edits: true, Backends: true},
+			Supports:  method.Features{Softening: true, Mixed: v.split(), Field: true, Collisions: true, Relativity: true, Edits: true, Backends: true},
 			MaxBodies: 1 << slotBits, BytesPerBody: v.bytesPerBody, Options: v.options, New: method.Reversible(v.start),
 		}
 		if v.split() {

@@ -93,6 +93,10 @@ func (s *Scales) Measure(setup *method.Setup, p *nbody.Particles, t float64) {
 	}
 	s.measureSpacing(setup.Backend, p.Pos, massive, max(floor, 1e-9*s.Radius))
 	s.Compact = compact(p.Pos, s.Spacing, s.Radius)
+	if setup.Relativity != nil && p.Len() <= OneGroup {
+		// They move as one point, whose steps must not count the orbits of an inspiral.
+		s.Time = max(s.Time, min(math.Abs(setup.Span)/64, s.Longest))
+	}
 	s.Next = t + s.Time
 }
 
@@ -139,3 +143,6 @@ func (s *Scales) Sync(c *state.Codec) {
 		c.Fail(errors.New("the saved scales are of other bodies than this run"))
 	}
 }
+
+// OneGroup is the most bodies that are all one group when the post-Newtonian terms act.
+const OneGroup = 8
