@@ -39,7 +39,7 @@ func firstPeak(run *testsupport.Run, i, j int) (when, highest float64) {
 func TestTheFirstKozaiPeakComesOnTime(t *testing.T) {
 	for _, c := range []struct{ inner, ratio, outerE float64 }{{3e-4, 9, 0}, {1e-5, 18, 0}, {2e-6, 25, 0.5}} {
 		const n = 128
-		period := 2 * math.Pi * math.Sqrt(math.Pow(c.inner, 3)*n/0.65)
+		period := 2 * math.Pi * math.Sqrt(c.inner*c.inner*c.inner*n/0.65)
 		span := 1.2 * period * math.Pow(c.ratio*math.Sqrt(1-c.outerE*c.outerE), 3)
 		alone, cluster := testsupport.Bodies([7]float64{1.0 / n}), plummer(t, n, span)
 		kozaiTriple(t, alone, 0, c.inner, c.ratio, c.outerE)

@@ -24,7 +24,7 @@ type AccuracyKeys = scales.Keys
 // Options holds the keys of frost and hold.
 type Options struct {
 	Integrator struct {
-		Eta     float64 `toml:"eta" step:"proportional" doc:"Accuracy: the step as a part of the shortest free-fall or fly-by time; 0 takes 0.2 for frost and 0.05 for hold, at standard accuracy in a cluster, and down to a hundredth of that for a few bodies."`
+		Eta     float64 `toml:"eta" step:"proportional" doc:"Accuracy: the step as a part of the shortest free-fall or fly-by time; 0 takes 0.2 to 0.3 for frost and 0.05 for hold, at standard accuracy in a cluster, and down to a hundredth of that for a few bodies."`
 		MaxStep float64 `toml:"max_step" step:"power of two" unit:"time" doc:"The step of the top level; with 0 it is a power of two that follows the system's crossing time."`
 		groups.Keys
 		AccuracyKeys
@@ -41,7 +41,8 @@ func NewOptions() *Options {
 func defaultEta(measured *scales.Scales, keys *scales.Keys, fourthOrder bool) float64 {
 	eta, order := 0.05, 2
 	if fourthOrder {
-		eta, order = 0.2, 4
+		// In a large cluster each encounter holds less of the energy.
+		eta, order = 0.2*min(max(math.Pow(float64(measured.Count)/2048, 0.2), 1), 1.5), 4
 	}
 	return math.Round(eta*measured.Blend(0.01, 1)*keys.StepFactor(order)*1e6) / 1e6
 }

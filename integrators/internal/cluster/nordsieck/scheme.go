@@ -43,9 +43,10 @@ func (s Scheme) Weights(w Weights, ratio float64) Weights {
 	// of 1 + t its terms are all positive, so its integrals do not cancel.
 	vanish, fromStart, inverse := polynomial{1}, polynomial{1}, polynomial{1}
 	shared := s.Order() - s.Measured
-	if ratio == 0 {
+	switch ratio {
+	case 0:
 		shared = min(shared, StartTerms)
-	} else if ratio == MeasuredAlone {
+	case MeasuredAlone:
 		shared = s.Measured
 	}
 	for n := range shared {
