@@ -25,7 +25,8 @@ func (c conformance) conicTolerance() float64 {
 	return c.tolerance()
 }
 
-func separation(p *nbody.Particles, i, j int) [3]float64 { return vec.Sub(p.Pos.At(j), p.Pos.At(i)) }
+// separation returns a body's place relative to the first.
+func separation(p *nbody.Particles, i int) [3]float64 { return vec.Sub(p.Pos.At(i), p.Pos.At(0)) }
 
 var stepKey = regexp.MustCompile(`(?m)^step = (.*)$`)
 
@@ -81,7 +82,7 @@ func (c conformance) conics(t *testing.T) {
 				t.Errorf("%s: %v", what, err)
 				continue
 			}
-			expectNear(t, what+": the miss", vec.Norm(vec.Sub(separation(s.at(end), 0, 1), want))/vec.Norm(want), 0, c.conicTolerance())
+			expectNear(t, what+": the miss", vec.Norm(vec.Sub(separation(s.at(end), 1), want))/vec.Norm(want), 0, c.conicTolerance())
 		}
 	}
 }
@@ -94,7 +95,7 @@ func (c conformance) hierarchy(t *testing.T) {
 	precise.Name = "taylor"
 	got, want := c.start(t, toml).final(), precise.start(t, toml).final()
 	for body := 1; body < 3; body++ {
-		expectNear(t, "the miss", vec.Norm(vec.Sub(separation(got, 0, body), separation(want, 0, body))), 0, c.conicTolerance())
+		expectNear(t, "the miss", vec.Norm(vec.Sub(separation(got, body), separation(want, body))), 0, c.conicTolerance())
 	}
 }
 
@@ -144,7 +145,7 @@ func (c conformance) plunge(t *testing.T) {
 	p := f.last().Particles
 	if slices.Contains(p.ID, 1) { // a Kepler orbit rebounds
 		want, _ := kepler.Propagate(1, [3]float64{0.5}, [3]float64{}, 1)
-		expectNear(t, "the miss after a rebound", vec.Norm(vec.Sub(separation(p, 0, 1), want)), 0, 1e-8)
+		expectNear(t, "the miss after a rebound", vec.Norm(vec.Sub(separation(p, 1), want)), 0, 1e-8)
 	} else {
 		result.expect(t, 0, "tracer with ID 1 was removed")
 		expectEqual(t, "the events", f.texts("events", "event"), []string{"tracer_lost"})
@@ -153,7 +154,7 @@ func (c conformance) plunge(t *testing.T) {
 	for i := range n {
 		r := 1 + float64(i)/n
 		sin, cos := math.Sincos(math.Pow(r, -1.5))
-		expectNear(t, "the miss of another tracer", vec.Norm(vec.Sub(separation(p, 0, p.Len()-n+i), [3]float64{r * sin, r * cos})), 0, 1e-10)
+		expectNear(t, "the miss of another tracer", vec.Norm(vec.Sub(separation(p, p.Len()-n+i), [3]float64{r * sin, r * cos})), 0, 1e-10)
 	}
 }
 
@@ -172,7 +173,7 @@ func TestErrorControlNearPericentre(t *testing.T) {
 		for _, name := range []string{"stormer-cowell", "adams", "power-series", "picard-chebyshev", "encke"} {
 			got := reference.start(t, toml, "integrator.method="+name).final()
 			last := got.Len() - 1
-			expectNear(t, name+": the miss", vec.Norm(vec.Sub(separation(got, 0, last), separation(want, 0, last))), 0, tolerance)
+			expectNear(t, name+": the miss", vec.Norm(vec.Sub(separation(got, last), separation(want, last))), 0, tolerance)
 		}
 	}
 }
@@ -181,7 +182,7 @@ func TestPowerSeriesFromADeepPericentre(t *testing.T) {
 	c := conformance{}
 	c.Name = "power-series"
 	p := c.start(t, "ic.bodies = [{mass = 1}, {mass = 0, a = 1, e = 0.999999}]\ntime.end = 66").final()
-	expectNear(t, "a", kepler.ElementsOf(1, separation(p, 0, 1), vec.Sub(p.Vel.At(1), p.Vel.At(0))).SemiMajorAxis, 1, 1e-8)
+	expectNear(t, "a", kepler.ElementsOf(1, separation(p, 1), vec.Sub(p.Vel.At(1), p.Vel.At(0))).SemiMajorAxis, 1, 1e-8)
 }
 
 func TestElementsOfCircularAndPlanarOrbits(t *testing.T) {

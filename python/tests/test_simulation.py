@@ -44,7 +44,6 @@ def test_repeated_intervals_leave_the_events_of_the_command() -> None:
     config = small(
         ic={"n": 24, "virial_ratio": 0.9},
         integrator={"method": "hermite4", "eta": 0.6},
-        gravity={"softening": 0.02},  # so that no hard binary forms, and shorter steps always help
         escapers={"radius": 1.5, "every": 0.125},
         error_control={"tolerance": 1e-7, "retries": 8, "every": 1.0},
         time={"end": 2.5},

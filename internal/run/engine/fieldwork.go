@@ -157,7 +157,7 @@ func (s *Simulation) crossingTime() float64 {
 	for _, m := range s.state.Mass {
 		mass += m
 	}
-	return math.Sqrt(math.Pow(s.ledger.Size, 3) / (s.gravity.G * mass))
+	return s.ledger.Size * math.Sqrt(s.ledger.Size/(s.gravity.G*mass))
 }
 
 func (w *fieldWork) schedule(step float64) {

@@ -45,7 +45,11 @@ func (s *Set) attracts(v *solver, l *local, points [2]int32, a, b *outline, o *o
 // besideGroup reports whether a pair is so near another group that their quadrupoles
 // act on each other. Each group takes the other for a point, so that term would be lost.
 func (s *Set) besideGroup(v *solver, points [2]int32, reduced, r float64, centre Motion, t float64) bool {
-	v.others = s.nearby(points[0], t, Reach{Radius: 5 * clearSizes * r}, v.others)
+	radius := 5 * clearSizes * r
+	if s.limits.few && s.scales.Count > maxMembers { // with fewer, the two groups can always join
+		radius *= 5
+	}
+	v.others = s.nearby(points[0], t, Reach{Radius: radius}, v.others)
 	for _, other := range v.others {
 		if theirs := s.outline(other); other != points[1] && theirs.Size > 0 {
 			distance := s.host.Locate(other, t).Pos.Sub(centre.Pos).Norm()
