@@ -59,9 +59,6 @@ func (c conformance) conics(t *testing.T) {
 	} {
 		for _, mass := range []float64{0.5, 0} {
 			what, rate := fmt.Sprintf("e = %v from M = %.3g, mass %v", orbit.e, orbit.from, mass), math.Sqrt(1+mass)
-			if crawls := c.Supports.Collisions && !c.errorControlled(); crawls && orbit.e == thin && orbit.from == 0 && mass == 0 {
-				continue // their longest step still follows the pericentre's time scale
-			}
 			end := orbit.by / rate
 			s, err := c.tryStart(t, fmt.Sprintf("ic.bodies = [{mass = 1}, {mass = %v, a = %v, e = %v, inclination = 30, mean_anomaly = %v}]\ntime.end = %v",
 				mass, orbit.a, orbit.e, orbit.from*180/math.Pi, end))
