@@ -11,8 +11,8 @@ import (
 
 // plunge returns a *method.Plunge if one of several tracers has stopped the solver, or else nil.
 func (in *Integrator) plunge(err error) error {
-	tracers := len(in.ids) - in.massive
-	if in.parts.Observer != nil || tracers < 2 || in.parts.Solver.At(in.Time(), in.y) != nil {
+	tracers, hasState := len(in.ids)-in.massive, in.parts.Solver.At(in.Time(), in.y) == nil
+	if in.parts.Observer != nil || tracers < 2 || !hasState {
 		return nil
 	}
 	var pair [2]int
