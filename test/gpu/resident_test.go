@@ -48,6 +48,7 @@ func TestKeptBodiesFollowThoseThatAreSent(t *testing.T) {
 		"binaries":   {"ic.n=60", "gravity.softening=0", "ic.binaries.count=12", "ic.binaries.semi_major_axis=[1e-4,3e-2]"},
 		"collisions": {"ic.n=60", "gravity.softening=0", "collisions.radius=0.05"},
 		"hold":       {"ic.n=60", "integrator.method=hold"},
+		"tracers":    {"ic.n=60", "ic.tracers=30"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			all := append([]string{"gravity.precision=double", "hardware.gpu_min_pairs=0"}, keys...)
