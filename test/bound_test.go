@@ -10,6 +10,7 @@ import (
 
 	"github.com/firn-nbody/firn/internal/maths/particles"
 	"github.com/firn-nbody/firn/internal/maths/vec"
+	"github.com/firn-nbody/firn/internal/testsupport"
 	"github.com/firn-nbody/firn/nbody"
 )
 
@@ -127,6 +128,7 @@ func TestTidalRadiusWithBinaries(t *testing.T) {
 }
 
 func TestOnlyUnboundStarsEscape(t *testing.T) {
+	testsupport.SkipUnlessLong(t)
 	f := finished(t, `
 		ic = {n = 64, seed = 4, masses = {function = "kroupa"}, binaries = {count = 8, semi_major_axis = [1e-6, 1e-4]}}
 		escapers = {radius = 4, every = 1}

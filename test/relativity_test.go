@@ -91,6 +91,7 @@ func binaryAmong(t *testing.T, e float64, stars int) string {
 }
 
 func TestPetersTimes(t *testing.T) {
+	testsupport.SkipUnlessLong(t)
 	for _, name := range hosts() {
 		for e, want := range map[float64]float64{0: 1.60571, 0.9: 5470.7e-6} {
 			for _, stars := range []int{0, 70} {
@@ -113,6 +114,9 @@ func TestPetersTimes(t *testing.T) {
 func TestResumeInTheMiddleOfAnInspiral(t *testing.T) {
 	for _, name := range hosts() {
 		for _, stars := range []int{0, 30} {
+			if stars > 0 && !testsupport.Long() {
+				continue
+			}
 			toml := binaryAmong(t, 0.9, stars)
 			s, twin := startWith(t, name, toml, "time.end=0.006"), startWith(t, name, toml, "time.end=0.006")
 			for _, now := range []float64{0.002, 0.0054, 0.00546} {
@@ -168,6 +172,7 @@ func TestKozaiMergerAgainstDirectIntegration(t *testing.T) {
 
 // A parabolic passage radiates 85πη²M^4.5/(12√2 c⁵q^3.5), which binds a pair that is slow enough.
 func TestCaptureByGravitationalWaves(t *testing.T) {
+	testsupport.SkipUnlessLong(t)
 	const q, c, eta = 1.0, 10.0, 2.0 / 9
 	loss := 85 * math.Pi * eta / (12 * math.Sqrt2 * math.Pow(c, 5) * math.Pow(q, 3.5)) // per reduced mass
 	for _, name := range hosts() {
@@ -241,5 +246,20 @@ func TestBadRelativityIsRefused(t *testing.T) {
 		"relativity.c=0": "relativity.c", "gravity.softening=0.1": "point masses", "integrator.groups=false": "integrator.groups", "time.end=-1": "backwards",
 	} {
 		f.run("relativity.c=1e4", set).expect(t, 2, phrase)
+	}
+}
+
+// A hierarchy of 10¹⁰ orbits follows its mean orbits. Precession quenches its cycles, so it merges in Peters's time.
+func TestPetersTimeInAnAveragedHierarchy(t *testing.T) {
+	const c = 300.0
+	for _, name := range hosts() {
+		f := finished(t, `
+			ic = {model = "bodies", bodies = [{mass = 0.5}, {mass = 0.5, a = 1, e = 0.01}, {mass = 1, a = 3000, inclination = 80}]}
+			relativity.c = 300
+			output = {report = false, diagnostics_every = 5e10, snapshot_every = 1e11}
+			time.end = 1.95e11`, "integrator.method="+name, "hardware.threads=1")
+		when, _ := f.firstEvent("gw_merger")
+		expectNear(t, name+": the time", when/(5*math.Pow(c, 5)/64), 1, 0.01)
+		expectNear(t, name+": the energy error", worstOf(f, "cluster_energy_error"), 0, 1e-6)
 	}
 }

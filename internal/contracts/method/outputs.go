@@ -7,7 +7,7 @@ type Grouper interface {
 }
 
 // Group gives its members relative to their centre of mass, with the digits that
-// absolute coordinates lose.
+// absolute coordinates lose. With relativity, Pos is relative to one of the closest two.
 type Group struct {
 	Members  []int // indices into Setup.Particles
 	Pos, Vel [][3]float64

@@ -148,6 +148,7 @@ type Set struct {
 	batch batch
 	regrouping
 	shown      []method.Group
+	shownNear  [][maxMembers][3]float64 // see nearPositions
 	shownTaken twofold.Number
 	spare      job
 	copied     group // for output, and for trials

@@ -100,6 +100,9 @@ func (s *Set) Resolve(t float64, dst *nbody.Particles) error {
 		g := &s.copied
 		*g = s.Groups[i]
 		s.advanceCopy(g, t, at)
+		if s.terms != nil {
+			s.shownNear = append(s.shownNear[:i], g.nearPositions())
+		}
 		shown := &s.shown[i]
 		s.shownTaken, shown.Latus, shown.Eccentricity = s.shownTaken.Add(g.Taken), g.Latus, g.Eccentricity
 		shown.Members, shown.Pos, shown.Vel = shown.Members[:0], shown.Pos[:0], shown.Vel[:0]
@@ -134,6 +137,9 @@ func (s *Set) Shown() []method.Group {
 	groups := make([]method.Group, len(s.shown))
 	for i, g := range s.shown {
 		groups[i] = method.Group{Members: slices.Clone(g.Members), Pos: slices.Clone(g.Pos), Vel: slices.Clone(g.Vel), Latus: g.Latus, Eccentricity: g.Eccentricity}
+		if s.terms != nil {
+			copy(groups[i].Pos, s.shownNear[i][:])
+		}
 	}
 	return groups
 }

@@ -272,3 +272,22 @@ func (v *solver) stepWithTerms(g *group, h, turning float64, quenched *[maxMembe
 	}
 	half()
 }
+
+// nearPositions returns the members' positions relative to one of the closest two. About
+// the centre of a wide hierarchy, a merging pair's separation would lose its digits.
+func (t *Tree) nearPositions() (positions [maxMembers][3]float64) {
+	origin, least := 0, math.Inf(1)
+	for j := range t.Count {
+		for i := range j {
+			if distance := t.separation(i, j).Pos.Norm(); distance < least {
+				origin, least = i, distance
+			}
+		}
+	}
+	for m := range t.Count {
+		if m != origin {
+			positions[m] = t.separation(origin, m).Pos.Array()
+		}
+	}
+	return positions
+}
