@@ -57,19 +57,11 @@ func (g Gravity) findSystems(bodies *survey, potentials []float64, groups []meth
 }
 
 // joinLevel replaces the systems that belong together, and reports whether there were any.
-// After the first level, only a multiple can have a new companion.
 func (c *census) joinLevel(first bool) bool {
 	taken := make([]bool, len(c.systems))
 	var joined []System
 	var near, other nearest
-	var hopeful []point
-	for _, at := range c.points {
-		if first || len(c.systems[at.index].Members) > 1 {
-			if c.search(&near, at, 1); c.mayHold(at.index, near.indices[0]) {
-				hopeful = append(hopeful, at)
-			}
-		}
-	}
+	hopeful := c.hopeful(first)
 	// Pairs come first, so that a larger clump is one without a hierarchy.
 	for size := 2; size <= min(maxClump, len(c.points)); size++ {
 		for _, at := range hopeful {
@@ -110,6 +102,20 @@ func (c *census) joinLevel(first bool) bool {
 	}
 	c.systems, c.survey = joined, surveyOf(centres)
 	return true
+}
+
+// hopeful returns the systems that may be bound to their nearest neighbour. After the
+// first level, only a multiple can have a new companion.
+func (c *census) hopeful(first bool) (found []point) {
+	var near nearest
+	for _, at := range c.points {
+		if first || len(c.systems[at.index].Members) > 1 {
+			if c.search(&near, at, 1); c.mayHold(at.index, near.indices[0]) {
+				found = append(found, at)
+			}
+		}
+	}
+	return found
 }
 
 // apart returns system j relative to system i.
