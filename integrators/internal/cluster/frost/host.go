@@ -134,8 +134,10 @@ func (y *levelHost) Locate(point int32, t float64) groups.Motion {
 
 func (y *levelHost) Nearby(point int32, t float64, reach groups.Reach, found []int32) []int32 {
 	own := y.Locate(point, t)
-	for _, slow := range y.waiting {
-		found = y.appendNear(found, slow.span, t-slow.time, own, reach)
+	if !reach.Held {
+		for _, slow := range y.waiting {
+			found = y.appendNear(found, slow.span, t-slow.time, own, reach)
+		}
 	}
 	return y.appendNear(found, y.current, 0, own, reach)
 }
@@ -149,7 +151,11 @@ func (y *levelHost) appendNear(found []int32, s span, lag float64, own groups.Mo
 	px, py, pz := y.pos[0][lo:hi], y.pos[1][lo:hi], y.pos[2][lo:hi]
 	vx, vy, vz := y.vel[0][lo:hi], y.vel[1][lo:hi], y.vel[2][lo:hi]
 	for i := range gm {
-		dx, dy, dz := px[i]+lag*vx[i]-own.Pos.X, py[i]+lag*vy[i]-own.Pos.Y, pz[i]+lag*vz[i]-own.Pos.Z
+		dx := px[i] + lag*vx[i] - own.Pos.X
+		if reach.Excludes(dx*dx, gm[i]) {
+			continue
+		}
+		dy, dz := py[i]+lag*vy[i]-own.Pos.Y, pz[i]+lag*vz[i]-own.Pos.Z
 		ux, uy, uz := vx[i]-own.Vel.X, vy[i]-own.Vel.Y, vz[i]-own.Vel.Z
 		if reach.Includes(dx*dx+dy*dy+dz*dz, dx*ux+dy*uy+dz*uz, ux*ux+uy*uy+uz*uz, gm[i]) {
 			found = append(found, y.index[lo+i])

@@ -60,6 +60,7 @@ type Placement struct {
 type Reach struct {
 	Radius  float64 // for a light point
 	Tracers bool    // whether they are wanted
+	Held    bool    // only the points that the host Holds are wanted
 	wide    float64 // points are welcome out to here, but a host need not search for them
 	ahead   float64
 	perMass float64 // heavier points than its inverse count further out
@@ -82,6 +83,13 @@ func (r *Reach) Includes(distance2, radial, speed2, gm float64) bool {
 	// The closest approach on a straight line, with room for a bend.
 	t := min(-radial/speed2, 2*r.ahead)
 	return distance2+t*(2*radial+0.95*t*speed2) < near2
+}
+
+// Excludes is a quick test by the square of the separation along one axis, or any lower
+// limit of x². It passes every point if their motion matters.
+func (r *Reach) Excludes(distance2, gm float64) bool {
+	radius2 := 2*r.Radius*r.Radius + r.wide*r.wide
+	return r.ahead == 0 && distance2 > radius2*(1+gm*r.perMass)
 }
 
 // perturber is a point whose tide a group feels.

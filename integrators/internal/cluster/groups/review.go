@@ -65,7 +65,9 @@ func (s *Set) judge(v *solver, point int32, t, ahead float64) verdict {
 		}
 	} else {
 		l := s.around(point)
-		v.found = s.nearby(point, t, s.reachOf(3*l.boundRadius(found.shape.GM+s.limits.meanGM), 0), v.found)
+		reach := s.reachOf(3*l.boundRadius(found.shape.GM+s.limits.meanGM), 0)
+		reach.Held = true
+		v.found = s.nearby(point, t, reach, v.found)
 	}
 	found.partner = s.partner(v, point, &found.shape, centre, t)
 	return found
