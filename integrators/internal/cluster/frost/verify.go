@@ -73,7 +73,9 @@ func (y *hierarchy) energy(t float64) (energy, rounding float64) {
 func (y *hierarchy) passes(h float64) bool {
 	eta2, v := y.eta*y.eta, &y.verified
 	energy, rounding := y.energy(h)
-	if math.Abs(energy-v.Energy-y.fieldWork) > tolerated*eta2*eta2*y.scales.Energy+rounding && v.Halvings < mostHalvings {
+	// Halved steps are many, and err alike. The floor stays above the groups' own noise.
+	share := max(math.Exp2(-0.5*float64(v.Halvings)), 0.25)
+	if math.Abs(energy-v.Energy-y.fieldWork) > share*tolerated*eta2*eta2*y.scales.Energy+rounding && v.Halvings < mostHalvings {
 		return false
 	}
 	v.Energy = energy
