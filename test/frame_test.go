@@ -79,6 +79,9 @@ const inTheGalaxy = `
 	field.preset = "milky-way"
 `
 
+// longSteps leaves the steps to eta. The default would hold a coarse run back.
+const longSteps = "integrator.max_step=0.75"
+
 func galacticOrbits() map[string][]string {
 	return map[string][]string{
 		"circular":  {"field.orbit.radius=7000"},
@@ -95,8 +98,8 @@ func TestClusterErrorInAGalaxy(t *testing.T) {
 		if name == "circular" {
 			eta = 0.4 // so that the finer run stays above the noise of dense output
 		}
-		coarse := finished(t, inTheGalaxy, append(orbit, "integrator.method=hermite4", fmt.Sprint("integrator.eta=", eta))...)
-		fine := finished(t, inTheGalaxy, append(orbit, "integrator.method=hermite4", fmt.Sprint("integrator.eta=", eta/4))...)
+		coarse := finished(t, inTheGalaxy, append(orbit, longSteps, "integrator.method=hermite4", fmt.Sprint("integrator.eta=", eta))...)
+		fine := finished(t, inTheGalaxy, append(orbit, longSteps, "integrator.method=hermite4", fmt.Sprint("integrator.eta=", eta/4))...)
 		large, small := worstOf(coarse, "cluster_energy_error"), worstOf(fine, "cluster_energy_error")
 		t.Logf("%s: %.1e and %.1e", name, large, small)
 		if !(small < large/50) {
@@ -122,7 +125,7 @@ func TestErrorControlInAGalaxy(t *testing.T) {
 	if repeats := quiet.summary().Counts[engine.Repeats]; repeats > 0 || quiet.summary().Warning != "" {
 		t.Errorf("%d repeats at the default steps, with the warning %q", repeats, quiet.summary().Warning)
 	}
-	coarse := append(orbit, "integrator.method=hermite4", "integrator.eta=0.6")
+	coarse := append(orbit, longSteps, "integrator.method=hermite4", "integrator.eta=0.6")
 	newFolder(t, inTheGalaxy).run(coarse...).expect(t, 0, "LARGE ENERGY ERROR", "cluster's own", "lower integrator.eta from 0.6 to 0.15")
 	if advised := finished(t, inTheGalaxy, append(coarse, "integrator.eta=0.15")...); advised.summary().Warning != "" {
 		t.Errorf("the advice leaves an error of %g", *advised.summary().ClusterEnergyError)

@@ -262,7 +262,7 @@ ic.bodies = [{mass = 30.0, type = 14}, {mass = 30.0, type = -1, pos = [100.0, 0,
 	newFolder(t, strings.Replace(bodies, "14}", "16}", 1)).run().expect(t, 2, "type", "0 to 14")
 }
 
-func TestAnEditedStarEvolvesWithItsNewMass(t *testing.T) {
+func TestAnAddedStarEvolves(t *testing.T) {
 	s, err := sim.New(sim.Setup{Config: looseStars})
 	if err != nil {
 		t.Fatal(err)
@@ -271,8 +271,11 @@ func TestAnEditedStarEvolvesWithItsNewMass(t *testing.T) {
 	if err := s.Advance(t.Context(), 1); err != nil {
 		t.Fatal(err)
 	}
-	lightest := slices.Index(s.Particles().Mass, slices.Min(s.Particles().Mass))
-	edit := sim.Edit{Change: []sim.Change{{ID: s.Particles().ID[lightest], Mass: new(14.0)}}, Add: []sim.Addition{{Mass: 40, Pos: [3]float64{1e3, 0, 0}}}}
+	heavier := sim.Edit{Change: []sim.Change{{ID: s.Particles().ID[0], Mass: new(14.0)}}}
+	if _, err := s.Edit(heavier); err == nil || !strings.Contains(err.Error(), "belongs to its evolution") {
+		t.Errorf("editing a star's mass gives %v", err)
+	}
+	edit := sim.Edit{Add: []sim.Addition{{Mass: 14, Pos: [3]float64{-1e3, 0, 0}}, {Mass: 40, Pos: [3]float64{1e3, 0, 0}}}}
 	if _, err := s.Edit(edit); err != nil {
 		t.Fatal(err)
 	}
@@ -287,7 +290,7 @@ func TestAnEditedStarEvolvesWithItsNewMass(t *testing.T) {
 		t.Fatal(err)
 	}
 	types := array(t, last, "type")
-	expectEqual(t, "types", []float64{types[lightest], types[len(types)-1]}, []float64{13, 14})
+	expectEqual(t, "types", types[len(types)-2:], []float64{13, 14})
 }
 
 func TestSlowMassLossExpandsACluster(t *testing.T) {

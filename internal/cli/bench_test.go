@@ -6,6 +6,7 @@ import (
 	"io"
 	"math"
 	"path/filepath"
+	"slices"
 	"testing"
 )
 
@@ -40,8 +41,15 @@ func TestBenchRefusesBadFlags(t *testing.T) {
 
 func TestEveryBenchmarkCaseRuns(t *testing.T) {
 	paths, _ := filepath.Glob("../../configs/bench/*.toml")
+	const components = "../../configs/bench/default-black-holes.toml" // it has no ic.n
+	checkBenchmarks(t, "time.end=0.01", components)
+	checkBenchmarks(t, "ic.n=128", slices.DeleteFunc(paths, func(path string) bool { return path == components })...)
+}
+
+func checkBenchmarks(t *testing.T, shorter string, paths ...string) {
+	t.Helper()
 	var out, log bytes.Buffer
-	if status := Execute(t.Context(), append([]string{"bench", "--json", "--set", "ic.n=128", "--set", "time.end=0.125"}, paths...), &out, &log); status != 0 {
+	if status := Execute(t.Context(), append([]string{"bench", "--json", "--set", "time.end=0.125", "--set", shorter}, paths...), &out, &log); status != 0 {
 		t.Fatalf("exit status %d: %s", status, &log)
 	}
 	var cases []struct {

@@ -9,8 +9,8 @@ import (
 
 // markBound gives a cluster's snapshot the array bound, with 1 for each bound body and 0 for the rest.
 func (r *runner) markBound(snapshot *snapshots.Snapshot) error {
-	const fewBodies = 32
-	if !r.sim.Config.IC.Generated() && r.sim.Len() <= fewBodies {
+	const fewBodies = 16
+	if max(r.InitialN, r.sim.Len()) <= fewBodies {
 		return nil
 	}
 	m, err := r.sim.Measure()

@@ -36,20 +36,21 @@ func (f *Field) Potential(t float64, pos [3]float64) float64 {
 
 // Along fills acc with the series of the acceleration along a path that passes path[0] at time t.
 func (f *Field) Along(t float64, path, acc [][3]float64) {
-	f.series(t, path, acc)
+	f.Series(t, path, acc)
 	if path[0] != [3]float64{} || len(path) < 2 || acc[0] != [3]float64{} || path[1] == [3]float64{} {
 		return
 	}
 	// The tip of a cusp has no force, but a body that leaves it feels the whole pull at once.
 	var near, nearer [1][3]float64
-	f.series(t, [][3]float64{vec.Scale(1e-20/vec.Norm(path[1]), path[1])}, near[:])
-	f.series(t, [][3]float64{vec.Scale(1e-30/vec.Norm(path[1]), path[1])}, nearer[:])
+	f.Series(t, [][3]float64{vec.Scale(1e-20/vec.Norm(path[1]), path[1])}, near[:])
+	f.Series(t, [][3]float64{vec.Scale(1e-30/vec.Norm(path[1]), path[1])}, nearer[:])
 	if vec.Norm(nearer[0]) > vec.Norm(near[0])/2 {
 		acc[0] = nearer[0]
 	}
 }
 
-func (f *Field) series(t float64, path, acc [][3]float64) {
+// Series is Along without the rule for a cusp's tip, for a field that is part of another.
+func (f *Field) Series(t float64, path, acc [][3]float64) {
 	if f.changing == nil {
 		f.static.Acceleration(path, acc)
 		return
@@ -60,7 +61,7 @@ func (f *Field) series(t float64, path, acc [][3]float64) {
 // Frozen is Along in the field as it stands at t, for one or two terms. So acc[1]
 // is the tidal tensor times path[1].
 func (f *Field) Frozen(t float64, path, acc [][3]float64) {
-	if f.series(t, path, acc); f.changing == nil || len(path) < 2 {
+	if f.Series(t, path, acc); f.changing == nil || len(path) < 2 {
 		return
 	}
 	direction, whole := path[1], acc[1]

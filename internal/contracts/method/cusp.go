@@ -7,10 +7,10 @@ import (
 	"github.com/firn-nbody/firn/internal/maths/vec"
 )
 
-// cuspTime returns a time scale for the default steps of a few bodies, if one of them runs
+// CuspTime returns a time scale for the default steps of a few bodies, if one of them runs
 // through a cusp at the field's centre, or else +Inf. The force turns round there at once,
 // which no derivative foretells, so each passage costs about the pull times the step.
-func (s *Setup) cuspTime() float64 {
+func (s *Setup) CuspTime() float64 {
 	const (
 		mostBodies = 64
 		share      = 1.0 / 1024 // of the time in which the pull stops the body

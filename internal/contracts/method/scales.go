@@ -40,7 +40,7 @@ func (s *Setup) Scales() Scales {
 	if scales.Time == 0 {
 		scales.Time = 1
 	}
-	scales.Time = min(scales.Time, s.cuspTime())
+	scales.Time = min(scales.Time, s.CuspTime())
 	return scales
 }
 

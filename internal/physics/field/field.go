@@ -90,7 +90,7 @@ func (s *sum) AccelerationAt(t float64, path, acc [][3]float64) {
 	defer s.scratch.Put(part)
 	clear(acc)
 	for _, f := range s.fields {
-		f.Along(t, path, part[:len(acc)])
+		f.Series(t, path, part[:len(acc)])
 		for k := range acc {
 			acc[k] = vec.Add(acc[k], part[k])
 		}

@@ -48,7 +48,7 @@ type Scales struct {
 // New measures the initial conditions.
 func New(setup *method.Setup) *Scales {
 	// A small error of an orbit in a galaxy is a large one in the energy of a cluster.
-	s := &Scales{Longest: fixedstep.TidalTime(setup) / 8}
+	s := &Scales{Longest: min(fixedstep.TidalTime(setup)/8, setup.CuspTime())}
 	s.Room(setup)
 	if s.Measure(setup, setup.Particles, setup.Start); setup.Massive() == 0 || setup.Particles.Len() == 1 {
 		s.Next = math.Inf(1)
