@@ -125,7 +125,7 @@ func TestErrorControlInAGalaxy(t *testing.T) {
 	if repeats := quiet.summary().Counts[engine.Repeats]; repeats > 0 || quiet.summary().Warning != "" {
 		t.Errorf("%d repeats at the default steps, with the warning %q", repeats, quiet.summary().Warning)
 	}
-	coarse := append(orbit, longSteps, "integrator.method=hermite4", "integrator.eta=0.6")
+	coarse := append(orbit, "integrator.max_step=1.5", "integrator.method=hermite4", "integrator.eta=0.6")
 	newFolder(t, inTheGalaxy).run(coarse...).expect(t, 0, "LARGE ENERGY ERROR", "cluster's own", "lower integrator.eta from 0.6 to 0.15")
 	if advised := finished(t, inTheGalaxy, append(coarse, "integrator.eta=0.15")...); advised.summary().Warning != "" {
 		t.Errorf("the advice leaves an error of %g", *advised.summary().ClusterEnergyError)

@@ -88,6 +88,9 @@ func (s *Scales) Measure(setup *method.Setup, p *nbody.Particles, t float64) {
 	s.Radius = cmp.Or(math.Hypot(max(s.Radius, floor), setup.Softening), 1)
 	s.Energy = max(s.Energy, share*products/(3*s.Radius))
 	s.Time = min(math.Sqrt(s.Radius*s.Radius*s.Radius/s.GM), s.Longest)
+	if p.Len() == 1 { // it has no size, and only a field can hurry it
+		s.Time = s.Longest
+	}
 	if !(s.Time > 0) || math.IsInf(s.Time, 0) {
 		s.Time = cmp.Or(math.Abs(setup.Span), 1)
 	}
