@@ -56,7 +56,11 @@ func newLimits(s *scales.System, span float64) limits {
 	l.precision = precision{s.Blend(5e-14, 1e-9), l.energy * s.Blend(1e12, 0.1), s.Time * s.Blend(1.0/16384, 1.0/128), s.Time}
 	if l.few || s.Dominated {
 		// Orbits keep their phases for as long as a run can afford to follow them.
-		l.slowestPeriod = min(l.slowestPeriod, span*cube(n)/1e10)
+		orbits := 1e10 / cube(n)
+		if !s.Dominated { // among many equals, no one asks for a binary's phase
+			orbits /= max(cube(n/4), 1)
+		}
+		l.slowestPeriod = min(l.slowestPeriod, span/orbits)
 	}
 	return l
 }
