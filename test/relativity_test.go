@@ -49,7 +49,8 @@ func TestMercuryPrecesses(t *testing.T) {
 			continue
 		}
 		s := startWith(t, m.Name, toml)
-		days := 20 * 2 * math.Pi * math.Sqrt(math.Pow(0.38709893, 3)/(s.Units.G*(1+1.66e-7)))
+		const axis = 0.38709893
+		days := 20 * 2 * math.Pi * math.Sqrt(axis*axis*axis/(s.Units.G*(1+1.66e-7)))
 		_, e := innerOrbit(s.at(days), s.Units.G)
 		expectNear(t, m.Name+": arcseconds a century", math.Atan2(e[1], e[0])*180/math.Pi*3600*36525/days, 42.98, 0.005)
 		expectNear(t, m.Name+": the energy error", s.measuredAt(days+30).ClusterError, 0, 1e-9)

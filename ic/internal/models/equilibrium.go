@@ -78,9 +78,10 @@ func newPopulations(builders []*builder) (radii []float64, populations []*popula
 
 // enclosed returns the integral of r²·density out to each radius.
 func enclosed(radii, density []float64) []float64 {
-	mass := []float64{math.Pow(radii[0], 3) * density[0] / 3}
+	shell := func(i int) float64 { return radii[i] * radii[i] * radii[i] * density[i] }
+	mass := []float64{shell(0) / 3}
 	for i := 1; i < len(radii); i++ {
-		mass = append(mass, mass[i-1]+shellStep/2*(math.Pow(radii[i-1], 3)*density[i-1]+math.Pow(radii[i], 3)*density[i]))
+		mass = append(mass, mass[i-1]+shellStep/2*(shell(i-1)+shell(i)))
 	}
 	return mass
 }

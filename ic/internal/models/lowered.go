@@ -59,7 +59,7 @@ func (l *lowered) density(w, radius float64) float64 {
 	if w <= 0 {
 		return 0
 	}
-	p2, a := math.Pow(radius/l.anisotropyRadius, 2), l.g+1.5
+	p2, a := square(radius/l.anisotropyRadius), l.g+1.5
 	return (loweredExp(a, w) + p2*math.Pow(w, a)*kummer(a+1, p2*w)/math.Gamma(a+1)) / (1 + p2)
 }
 
@@ -67,7 +67,7 @@ func (l *lowered) density(w, radius float64) float64 {
 func (l *lowered) draw(rng *rand.Rand) (radius, speed float64) {
 	const bins = 64
 	at := l.table.enclosing(1 - rng.Float64())
-	w, p2 := max(at.w, 0), math.Pow(at.radius/l.anisotropyRadius, 2)
+	w, p2 := max(at.w, 0), square(at.radius/l.anisotropyRadius)
 	var weights [bins]float64
 	total := 0.0
 	for i := range weights {
@@ -85,7 +85,7 @@ func (l *lowered) draw(rng *rand.Rand) (radius, speed float64) {
 
 // pitch draws c with the density exp(−s(1 − c²)), by rejection from exp(−s(1 − |c|)).
 func (l *lowered) pitch(rng *rand.Rand, radius, speed float64) float64 {
-	s := max(math.Pow(radius*speed/l.anisotropyRadius, 2)/2, 1e-100)
+	s := max(square(radius*speed/l.anisotropyRadius)/2, 1e-100)
 	for {
 		cos := max(0, 1+math.Log1p(rng.Float64()*math.Expm1(-s))/s)
 		if rng.Float64() < math.Exp(-s*cos*(1-cos)) {
@@ -93,3 +93,5 @@ func (l *lowered) pitch(rng *rand.Rand, radius, speed float64) float64 {
 		}
 	}
 }
+
+func square(x float64) float64 { return x * x }

@@ -30,7 +30,8 @@ func pairsOf(p *nbody.Particles, count int) (pairs []pair) {
 	for i := 0; i < 2*count; i += 2 {
 		mass := p.Mass[i] + p.Mass[i+1]
 		o := ellipseOf(vec.Sub(p.Pos.At(i+1), p.Pos.At(i)), vec.Sub(p.Vel.At(i+1), p.Vel.At(i)), astroG*mass)
-		years := math.Sqrt(math.Pow(o.a*206264.806, 3) / mass)
+		au := o.a * 206264.806
+		years := au * math.Sqrt(au/mass)
 		pairs = append(pairs, pair{o, max(p.Mass[i], p.Mass[i+1]), min(p.Mass[i], p.Mass[i+1]), math.Log10(365.257 * years)})
 	}
 	return pairs
@@ -50,7 +51,7 @@ func cumulative(density func(float64) float64, lo, hi float64) func(float64) flo
 }
 
 func gaussian(mean, sigma float64) func(float64) float64 {
-	return func(x float64) float64 { return math.Exp(-math.Pow((x-mean)/sigma, 2) / 2) }
+	return func(x float64) float64 { return math.Exp(-square((x-mean)/sigma) / 2) }
 }
 
 func TestObservedPeriods(t *testing.T) {

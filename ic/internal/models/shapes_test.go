@@ -146,7 +146,7 @@ func TestSegregationOrdersEnergiesAndKeepsTheProfile(t *testing.T) {
 					within += m
 				}
 			}
-			near(t, "enclosed mass", within, math.Pow(1+math.Pow(3*math.Pi/16/r, 2), -1.5), 0.02)
+			near(t, "enclosed mass", within, math.Pow(1+square(3*math.Pi/16/r), -1.5), 0.02)
 		}
 	}
 	near(t, "rank correlation without segregation", correlations[0], 0, 0.04)

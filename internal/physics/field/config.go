@@ -3,7 +3,6 @@ package field
 import (
 	"cmp"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/firn-nbody/firn/internal/files/setting"
@@ -113,8 +112,10 @@ func milkyWay(units nbody.Units) galaxy {
 func mw2014(units nbody.Units) galaxy {
 	parsec, speed := astroIn(units)
 	gm := func(share float64, unit potential) float64 {
-		pull, _ := unit.pull(series{c0: math.Pow(8000*parsec, 2)}, series{})
-		return share * math.Pow(220*speed/(8000*parsec), 2) / pull.c0
+		radius := 8000 * parsec
+		rate := 220 * speed / radius
+		pull, _ := unit.pull(series{c0: radius * radius}, series{})
+		return share * rate * rate / pull.c0
 	}
 	bulge, plane, halo := cutOff{1, 1900 * parsec}, disc{1, 3000 * parsec, 280 * parsec}, nfw{1, 16000 * parsec}
 	bulge.gm, plane.gm, halo.gm = gm(0.05, bulge), gm(0.6, plane), gm(0.35, halo)

@@ -149,8 +149,8 @@ func TestMilkyWayCircularSpeedInEveryUnit(t *testing.T) {
 func TestOrbitsAboutAPointMass(t *testing.T) {
 	for _, pericentre := range []float64{0.5, 3.999, 4} {
 		x, v, err := startOf(Config{
-Components: []Component{{Model: "point-mass", Mass: new(3.0)}}, Orbit: &Orbit{Radius: new(4.0), Pericentre: &pericentre},
-}, nbody.Units{G: 2})
+			Components: []Component{{Model: "point-mass", Mass: new(3.0)}}, Orbit: &Orbit{Radius: new(4.0), Pericentre: &pericentre},
+		}, nbody.Units{G: 2})
 		if want := math.Sqrt(6 * (2.0/4 - 2/(4+pericentre))); err != nil || x != [3]float64{4} || math.Abs(v[1]/want-1) > 1e-11 {
 			t.Errorf("pericentre %v: x = %v, v = %v, want speed %v; %v", pericentre, x, v, want, err)
 		}

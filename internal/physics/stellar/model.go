@@ -10,8 +10,10 @@ import "math"
 // The range of the fits. They are extrapolated above 100 Msun, and a merger's
 // product above MaxMass follows the track of that mass.
 const (
-	MinMass, MaxMass               = 0.08, 150
-	MinMetallicity, MaxMetallicity = 0.0001, 0.03
+	MinMass        = 0.08
+	MaxMass        = 150
+	MinMetallicity = 0.0001
+	MaxMetallicity = 0.03
 )
 
 // Physics is the choice of prescriptions.

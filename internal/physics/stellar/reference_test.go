@@ -91,6 +91,24 @@ func (l *life) at(m *Model, age float64) Star {
 
 func within(got, want, share float64) bool { return math.Abs(got-want) <= share*math.Abs(want)+1e-5 }
 
+// ageOf returns the age in this life that a row stands for.
+func (l *life) ageOf(r row) float64 {
+	if r["phase_frac"] == "" {
+		return r.number("age_myr")
+	}
+	from, to := l.span(Type(r.number("type")))
+	return mix(from, to, r.number("phase_frac"))
+}
+
+func (l *life) missInDex(luminosity, radius float64, r row) float64 {
+	// Nothing shines where no remnant is left. After electron capture, PeTar
+	// cools a neutron star from the birth of its parent.
+	if kind := Type(r.number("type")); kind == Nothing || kind == NeutronStar && l.nova.Cause == "electron_capture" {
+		return 0
+	}
+	return max(math.Abs(math.Log10(luminosity)-r.number("log_l")), math.Abs(math.Log10(radius)-r.number("log_r")))
+}
+
 func TestStarsMatchSSE(t *testing.T) {
 	for _, c := range []struct {
 		file           string
@@ -119,22 +137,13 @@ func TestStarsMatchSSE(t *testing.T) {
 					m = New(c.physics)
 					l = live(m, r.number("m0"), 40000)
 				}
-				kind, age := Type(r.number("type")), r.number("age_myr")
-				if r["phase_frac"] != "" {
-					from, to := l.span(kind)
-					age = mix(from, to, r.number("phase_frac"))
-				}
+				kind, age := Type(r.number("type")), l.ageOf(r)
 				if math.IsNaN(age) {
 					t.Errorf("%s, Z and mass %s: never has type %d", c.file, star, kind)
 					continue
 				}
 				s := l.at(m, age)
-				dex := max(math.Abs(math.Log10(s.Luminosity)-r.number("log_l")), math.Abs(math.Log10(s.Radius)-r.number("log_r")))
-				// Nothing shines where no remnant is left. After electron capture, PeTar
-				// cools a neutron star from the birth of its parent.
-				if kind == Nothing || kind == NeutronStar && l.nova.Cause == "electron_capture" {
-					dex = 0
-				}
+				dex := l.missInDex(s.Luminosity, s.Radius, r)
 				if s.Type != kind || !within(age, r.number("age_myr"), c.age) || !within(s.Mass, r.number("mass"), c.mass) ||
 					!within(s.Core, r.number("core_mass"), c.mass) || !(dex <= c.dex) {
 					t.Errorf("%s, detailed %v: age %.7g, type %d, mass %.5g, core %.5g, log L %.4f, log R %.4f; want %v",
