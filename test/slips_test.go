@@ -40,3 +40,13 @@ func TestHopelessRequestsAreBadInput(t *testing.T) {
 	firn("ic", f.config, "--out", filepath.Join(f.dir, "absent", "ic.txt")).expect(t, 2, "there is no folder")
 	f.run("integrator.max_step=1e-300").expect(t, 2, "integrator.max_step", "too short")
 }
+
+func TestRelativityWarnsOfOrbitsThatStayNewtonian(t *testing.T) {
+	bodies := "{mass = 1}"
+	for a := 1; a <= 8; a++ {
+		bodies += fmt.Sprintf(", {mass = 1e-6, a = %d}", a)
+	}
+	f := newFolder(t, "units.system = \"solar\"\nrelativity = {}\ntime.end = 0.01\nic.bodies = ["+bodies+"]")
+	f.run().expect(t, 0, "do NOT precess")
+	f.run("--force", "integrator.method=frost").expect(t, 0, "do NOT precess")
+}

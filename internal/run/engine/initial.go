@@ -37,8 +37,24 @@ func InitialConditions(cfg *config.Config, env Environment) (*snapshots.Snapshot
 	if err := placeOnOrbit(cfg, env, initial); err != nil {
 		return nil, cfg.Locate(err)
 	}
+	initial.Warnings = append(initial.Warnings, newtonianOrbits(cfg, initial.Particles)...)
 	initial.Time, initial.Units = *cfg.Time.Start, cfg.UnitSystem()
 	return initial, nil
+}
+
+// newtonianOrbits warns that the orbits about one dominant mass will lack the terms that were asked for.
+func newtonianOrbits(cfg *config.Config, p *nbody.Particles) []string {
+	const oneGroup = 8
+	total := 0.0
+	for _, mass := range p.Mass {
+		total += mass
+	}
+	grouped := cfg.Method.Supports.Backends // the cluster methods
+	if cfg.Relativity == nil || !grouped || p.Len() <= oneGroup || 2*slices.Max(p.Mass) <= total {
+		return nil
+	}
+	return []string{fmt.Sprintf("with over %d bodies, method %s applies [relativity] only to tight pairs, so wide orbits about the central mass "+
+		"do NOT precess; use a method such as stormer-cowell for those", oneGroup, cfg.Method.Name)}
 }
 
 func readFile(cfg *config.Config) (*snapshots.Snapshot, error) {
