@@ -18,7 +18,7 @@ import (
 func methods() []string {
 	all := []string{"frost", "hermite6-3pt", "hermite4-ac", "hermite6-3pt-ac", "hermite6-3pt-ac --set gravity.precision=mixed"}
 	if testsupport.Long() {
-		all = append(all, "hold", "hermite4", "hermite8", "hermite12-3pt", "hermite4-ac --set gravity.precision=mixed",
+		all = append(all, "hold", "hermite4", "hermite8", "hermite12-3pt", "hermite4-ac --set gravity.precision=mixed", "frost --set gravity.precision=mixed",
 			"frost --set hardware.gpu_min_pairs=15000", "hermite6-3pt --set hardware.gpu_min_pairs=15000")
 	}
 	return all
@@ -75,6 +75,9 @@ func TestRunsConserveEnergyAsOnTheCPU(t *testing.T) {
 		t.Run(method, func(t *testing.T) {
 			w := newWorkspace(t)
 			line := "run c.toml --set integrator.method=" + method
+			if !strings.Contains(method, "mixed") { // the default would choose it, with enough stars
+				line += " --set gravity.precision=double"
+			}
 			if testsupport.Long() {
 				line += " --set ic.n=300 --set time.end=0.5 --set output.snapshot_every=0.5" // two segments
 			}
