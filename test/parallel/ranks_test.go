@@ -69,9 +69,11 @@ func (w workspace) expectRepeat(folder, first string) {
 const roundOff = 1e-12
 
 func TestRanksAgreeAndRepeat(t *testing.T) {
-	methods := []string{"frost", "hermite6-3pt-ac"}
+	// These two would choose mixed precision, whose rounding depends on how a sum is shared out.
+	const double = " --set gravity.precision=double"
+	methods := []string{"frost" + double, "hermite6-3pt-ac"}
 	if os.Getenv("FIRN_LONG") != "" {
-		methods = append(methods, "hold", "fsi", "leapfrog", "hermite4", "hermite6", "hermite8",
+		methods = append(methods, "hold"+double, "fsi", "leapfrog", "hermite4", "hermite6", "hermite8",
 			"hermite6-3pt", "hermite9-3pt", "hermite12-3pt", "hermite4-ac", "hermite-collocation")
 	}
 	for _, method := range methods {
