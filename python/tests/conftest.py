@@ -1,5 +1,6 @@
 """What the tests share. They run against the installed package."""
 
+import signal
 import subprocess
 from collections.abc import Callable
 from pathlib import Path
@@ -26,3 +27,9 @@ def command() -> Callable[..., "subprocess.CompletedProcess[str]"]:
         return result
 
     return run
+
+
+@pytest.fixture(autouse=True, scope="session")
+def _ctrl_c_is_heard():
+    """A shell starts a background job with SIGINT ignored, and its children inherit that."""
+    signal.signal(signal.SIGINT, signal.default_int_handler)
