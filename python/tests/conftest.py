@@ -30,6 +30,6 @@ def command() -> Callable[..., "subprocess.CompletedProcess[str]"]:
 
 
 @pytest.fixture(autouse=True, scope="session")
-def _ctrl_c_is_heard():
-    """A shell starts a background job with SIGINT ignored, and its children inherit that."""
+def _ctrl_c_is_heard() -> None:
+    # A shell starts a background job with SIGINT ignored, and its children inherit that.
     signal.signal(signal.SIGINT, signal.default_int_handler)

@@ -54,13 +54,9 @@ func newLimits(s *scales.System, span float64) limits {
 	l.faintestTide = s.Blend(1e-12, 3e-4)
 	l.strongest = l.energy * min(4e-9*n, 4e-3/n)
 	l.precision = precision{s.Blend(5e-14, 1e-9), l.energy * s.Blend(1e12, 0.1), s.Time * s.Blend(1.0/16384, 1.0/128), s.Time}
-	if l.few || s.Dominated {
+	if s.Count <= maxMembers || s.Dominated {
 		// Orbits keep their phases for as long as a run can afford to follow them.
-		orbits := 1e10 / cube(n)
-		if !s.Dominated { // among many equals, no one asks for a binary's phase
-			orbits /= max(cube(n/4), 1)
-		}
-		l.slowestPeriod = min(l.slowestPeriod, span/orbits)
+		l.slowestPeriod = min(l.slowestPeriod, span*cube(n)/1e10)
 	}
 	return l
 }
