@@ -24,8 +24,8 @@ const (
 
 // limits are the thresholds that all groups share. Energies here are G times the true ones.
 type limits struct {
-	few    bool
-	meanGM float64
+	few, keepsPhases bool
+	meanGM           float64
 
 	// energy is that of all systems, without their binaries. A tidal energy couples a
 	// group to its source above faintest, and makes the source a member above strongest.
@@ -54,7 +54,7 @@ func newLimits(s *scales.System, span float64) limits {
 	l.faintestTide = s.Blend(1e-12, 3e-4)
 	l.strongest = l.energy * min(4e-9*n, 4e-3/n)
 	l.precision = precision{s.Blend(5e-14, 1e-9), l.energy * s.Blend(1e12, 0.1), s.Time * s.Blend(1.0/16384, 1.0/128), s.Time}
-	if s.Count <= maxMembers || s.Dominated {
+	if l.keepsPhases = s.Count <= maxMembers || s.Dominated; l.keepsPhases {
 		// Orbits keep their phases for as long as a run can afford to follow them.
 		l.slowestPeriod = min(l.slowestPeriod, span*cube(n)/1e10)
 	}

@@ -25,7 +25,12 @@ func (l *limits) perturbedCube(o *outline) float64 {
 		const strongTide, strongEnergy = 1e-3, 1e-6
 		return max(o.tidalCube(strongEnergy*l.energy), 2*cube(o.Size)/(o.GM*strongTide))
 	}
-	return max(o.tidalCube(l.faintest), 2*cube(o.Size)/(o.GM*l.faintestTide))
+	faintest := l.faintest
+	if l.few && !l.keepsPhases && cube(o.Size) < o.GM*l.slowestPeriod*l.slowestPeriod/(4*math.Pi*math.Pi) {
+		// Coupled, so fast a pair would be slowed. Left alone, it keeps its phase.
+		faintest = max(faintest, 1e-8*l.energy)
+	}
+	return max(o.tidalCube(faintest), 2*cube(o.Size)/(o.GM*l.faintestTide))
 }
 
 // near reports whether a perturber's terms beyond the quadrupole matter.
