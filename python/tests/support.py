@@ -48,8 +48,10 @@ def binary(config: dict[str, Any] | None = None, **more: Any) -> firn.Simulation
 
 def assert_same_bits(a: firn.Particles, b: firn.Particles) -> None:
     assert a.time == b.time
-    assert a.attributes.keys() == b.attributes.keys()
-    for name in ("id", "mass", "pos", "vel", *a.attributes):
+    # Only files hold "bound", which takes a sum over all pairs.
+    attributes = a.attributes.keys() - {"bound"}
+    assert attributes == b.attributes.keys() - {"bound"}
+    for name in ("id", "mass", "pos", "vel", *attributes):
         assert (a[name].shape, a[name].tobytes()) == (b[name].shape, b[name].tobytes()), name
 
 
